@@ -1,0 +1,1 @@
+"""The root of the fas-planner contract; see `fas.v1`."""

@@ -1,0 +1,1 @@
+"""The messages and the service of the contract, generated from the .proto files beside this one."""

@@ -1,0 +1,103 @@
+"""The plugin API: what a solver is, and what it can ask of the search that runs it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol, TypeAlias
+
+from fas_solvers.problem import Feature, Plan, Problem
+
+ParameterValue: TypeAlias = bool | int | float | str
+Event: TypeAlias = Literal["aspiration", "restart"]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A typed setting of a solver. A default that grows with the cell is a function of the problem."""
+
+    name: str
+    type: type[bool] | type[int] | type[float] | type[str]
+    default: ParameterValue | Callable[[Problem], ParameterValue]
+    description: str
+    minimum: float | None = None
+    maximum: float | None = None
+    choices: tuple[str, ...] = ()
+
+
+class Context(Protocol):
+    """A solver's view of its job. Any of the solver's threads may use it."""
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        """A checked value for every parameter that the solver declares."""
+
+    @property
+    def seed(self) -> int:
+        """The source of every random choice."""
+
+    @property
+    def threads(self) -> int:
+        """The most threads that the solver may keep busy."""
+
+    @property
+    def starting_plan(self) -> Plan | None:
+        """A plan that keeps every rule, from the caller or from an interrupted run of this job."""
+
+    @property
+    def best_plan(self) -> Plan | None:
+        """The best plan of this job so far, whoever found it."""
+
+    @property
+    def best_load(self) -> float:
+        """The max load of `best_plan`; infinite while there is none."""
+
+    @property
+    def lower_bound(self) -> float:
+        """The best bound known so far."""
+
+    @property
+    def every_iteration(self) -> bool:
+        """Whether the caller wants a `report` for each iteration, rather than one for a batch."""
+
+    def time_left(self) -> float:
+        """Seconds until the time limit; infinite without one."""
+
+    def iterations_left(self) -> float:
+        """Iterations until their limit; infinite without one."""
+
+    def should_stop(self) -> bool:
+        """Whether to return now. Ask at least every 50 ms."""
+
+    def report(
+        self,
+        plan: Plan | None = None,
+        *,
+        iterations: int = 0,
+        current_load: float | None = None,
+        lower_bound: float | None = None,
+        events: Mapping[Event, int] | None = None,
+    ) -> None:
+        """Tell what has happened since the last report.
+
+        The plan is evaluated, and kept if it is the best so far; one that breaks a rule fails the job. `iterations`
+        and `events` are added to the totals. A bound that meets the best load proves it optimal, and an infinite one
+        proves the cell infeasible.
+        """
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A solver plugin. Name one in the entry-point group `fas.solvers`."""
+
+    name: str
+    description: str
+    solve: Callable[[Problem, Context], Plan | None]
+    """Searches until done or told to stop. Returning a plan is the same as reporting it."""
+    parameters: tuple[Parameter, ...] = ()
+    features: frozenset[Feature] = frozenset()
+    """The rules that it keeps. A cell with any other is refused before `solve` is called."""
+    prepare: Callable[[], None] | None = None
+    """Compiles or loads what `solve` needs. It runs once in each process, and is not search time."""
+    refusal: Callable[[Problem, Mapping[str, Any]], str | None] | None = None
+    """Why it cannot take this problem with these parameters, such as a model too large; None if it can."""
