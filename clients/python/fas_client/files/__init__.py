@@ -1,0 +1,15 @@
+"""Cells and plans as files: JSON, tables, workbooks, and the formats of assembly line balancing."""
+
+from fas_client.files.faults import FileWarning
+from fas_client.files.reading import instance_from_dict, read_instance, read_solution
+from fas_client.files.writing import check_solution_path, write_instance, write_solution
+
+__all__ = [
+    "FileWarning",
+    "check_solution_path",
+    "instance_from_dict",
+    "read_instance",
+    "read_solution",
+    "write_instance",
+    "write_solution",
+]

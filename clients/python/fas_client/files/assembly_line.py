@@ -1,0 +1,127 @@
+"""The .IN2 and .alb files of assembly line balancing, as one product of demand 1 on one-way links of time 0."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from fas.v1.instance_pb2 import Instance, Product
+from fas_client.files.faults import Faults, refusal, show
+from fas_client.files.layout import add_stations
+from fas_client.files.options import Options
+
+_COUNT = r"(\d{1,9})"
+_TIME = r"(\d{1,15}(?:\.\d+)?|\d{1,15},(?!\d{3}$)\d+)"
+_ARC = r"(\d{1,9})\s*[,;\s]\s*(\d{1,9})"
+_END_MARK = re.compile(r"-1\s*[,;\s]\s*-1\b")
+_READ = ("number of tasks", "task times", "precedence relations", "number of stations")
+# These describe the graph, or the question of how few stations will do. Neither is a rule of the line.
+_DESCRIPTIVE = ("cycle time", "order strength")
+
+
+@dataclass(frozen=True)
+class _Line:
+    place: str
+    text: str
+
+    def fields(self, pattern: str, expected: str) -> tuple[str, ...]:
+        match = re.fullmatch(pattern, self.text, re.ASCII)
+        if match is None:
+            raise refusal(self.place, f"expected {expected}, found {show(self.text)}")
+        return match.groups()
+
+    def count(self, of: str) -> int:
+        return int(self.fields(_COUNT, f"the number of {of}")[0])
+
+
+def read_in2(text: str, path: Path, options: Options, faults: Faults) -> Instance:
+    """The task count, a time for each task, then arcs up to `-1,-1`. Whatever follows is a note."""
+    lines = _lines(text, path)
+    count = lines[0].count("tasks")
+    end = next((index for index, line in enumerate(lines) if _END_MARK.match(line.text)), None)
+    times = [line.fields(r"(\d{1,15}(?:\.\d+)?)", f"one of {count} task times") for line in lines[1:end][:count]]
+    if len(times) < count:
+        raise refusal(lines[0].place, f"{count} tasks are announced, but {len(times)} times follow")
+    if end is None:
+        faults.warn(str(path), "there is no end mark -1,-1; check that the file is complete")
+    product = _product(path, [float(time) for (time,) in times], lines[count + 1 : end], faults)
+    return _cell(product, path, options, faults)
+
+
+def read_alb(text: str, path: Path, options: Options, faults: Faults) -> Instance:
+    """Sections headed `<name>`, up to `<end>`."""
+    sections = _sections(_lines(text, path), path, faults)
+    for name in ("number of tasks", "task times"):
+        if not sections.get(name):
+            raise refusal(str(path), f"the section <{name}> is missing or empty")
+    times = _task_times(sections["task times"], sections["number of tasks"][0], faults)
+    product = _product(path, times, sections.get("precedence relations", []), faults)
+    if options.stations is None and sections.get("number of stations"):
+        options = replace(options, stations=sections["number of stations"][0].count("stations"))
+        options.check(faults)
+    return _cell(product, path, options, faults)
+
+
+def _lines(text: str, path: Path) -> list[_Line]:
+    stripped = (line.strip(" \t\f\xa0\x1a\0\u200b") for line in re.split(r"\r\n|\r|\n", text))
+    lines = [_Line(f"{path}, line {number}", line) for number, line in enumerate(stripped, 1) if line]
+    if not lines:
+        raise refusal(str(path), "the file is empty")
+    return lines
+
+
+def _sections(lines: list[_Line], path: Path, faults: Faults) -> dict[str, list[_Line]]:
+    sections: dict[str, list[_Line]] = {}
+    name = ""
+    for line in lines:
+        if not name or line.text.startswith("<"):
+            name = " ".join(line.fields(r"<(.+)>", "a heading such as <number of tasks>")[0].lower().split())
+            if name == "end":
+                return sections
+            if name in sections:
+                faults.error(line.place, f"the section {show(line.text)} is given twice")
+            sections[name] = []
+            continue
+        if name not in _READ + _DESCRIPTIVE and not sections[name]:
+            faults.error(line.place, f"the section {show(name)} is not supported; remove it to plan without its rules")
+        sections[name].append(line)
+    faults.warn(str(path), "there is no end mark <end>; check that the file is complete")
+    return sections
+
+
+def _task_times(lines: list[_Line], count_line: _Line, faults: Faults) -> list[float]:
+    count = count_line.count("tasks")
+    if len(lines) != count:
+        raise refusal(count_line.place, f"{count} tasks are announced, but {len(lines)} times follow")
+    times = [math.nan] * count
+    for line in lines:
+        task, time = line.fields(rf"{_COUNT}[\s:]+{_TIME}", "a task and its time, such as 3 140")
+        if not 1 <= int(task) <= count or not math.isnan(times[int(task) - 1]):
+            faults.error(line.place, f"task {task} is given twice, or is not one of the tasks 1 to {count}")
+        else:
+            times[int(task) - 1] = float(time.replace(",", "."))
+    return times
+
+
+def _product(path: Path, times: list[float], arcs: list[_Line], faults: Faults) -> Product:
+    product = Product(id=path.stem.encode(errors="replace").decode(), demand=1)
+    for task, time in enumerate(times, 1):
+        product.operations.add(part=str(task), time=time)
+    for line in arcs:
+        first, second = map(int, line.fields(_ARC, "two tasks, such as 3,7"))
+        if first == second or not (1 <= first <= len(times) and 1 <= second <= len(times)):
+            faults.error(line.place, f"{show(line.text)} does not join two of the tasks 1 to {len(times)}")
+        elif str(first) not in product.operations[second - 1].after:
+            product.operations[second - 1].after.append(str(first))
+    return product
+
+
+def _cell(product: Product, path: Path, options: Options, faults: Faults) -> Instance:
+    instance = Instance(name=product.id, products=[product])
+    for operation in product.operations:
+        instance.parts.add(id=operation.part)
+    conveyor = replace(options, layout=options.layout or "flow", travel=options.travel or 0.0)
+    add_stations(instance, conveyor, str(path), faults)
+    return instance

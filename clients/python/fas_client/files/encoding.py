@@ -1,0 +1,101 @@
+"""From bytes to text, without a silent guess at the code page.
+
+General detectors need a page of prose, and a parts list may hold one accented letter. So a code page is accepted
+only if it spells every word as some language could, and no other code page does so differently.
+"""
+
+from __future__ import annotations
+
+import codecs
+import re
+from dataclasses import dataclass
+
+from fas_client.files.faults import Faults, refusal, show
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_GERMAN, _POLISH = "äöüßé", "ąćęłńóśźż"
+_WESTERN = ("àâçéèêëîïôùûœ", "áéíóúñ", "àèéìòù", "áàâãçéêíóôõú", "åæøé")
+_CENTRAL = (_POLISH, "áčďéěíňóřšťúůýžľĺŕô", "áéíóőúű", "ăâîşţ", "čćđšž")
+# Spreadsheets' "MS-DOS" and "Macintosh" CSV are rare enough to be tried only where no Windows code page fits.
+_WINDOWS: dict[str, tuple[str, ...]] = {"cp1252": _WESTERN, "cp1250": _CENTRAL}
+_OLDER: dict[str, tuple[str, ...]] = {"cp850": ("",), "cp852": (_POLISH,), "mac_roman": ("",)}
+_SIGNS = "µ°±×§©®™€\xa0\u2013\u2014\u2018\u2019“”„«»…•·"  # noqa: RUF001
+# These are letters in the other Windows code page, so they count as signs only where they stand as signs do.
+_SIGN_IN_PLACE = re.compile(r"(?:(?<=\b[mcd]m)|(?<=\bm))[²³]|\b[Øø](?= ?\d)|(?<![^\W\d])[£¼½¾](?![^\W\d])|\bØ\b")
+_MISSPELT = re.compile(
+    r"[^\x00-\x7f]{5}|œ(?![uild])|ê(?![cflmnpqstv]|\b)|(?<![aeiouáéíóú])ñ|ñ(?![aeiouáéíóú])|[ńćśź][aeiouy]"
+    r"|\b[ąęń]|[aeouy][ąę]|[a-z][„…•·][a-z]|[a-z][“”][a-z]|[a-z]{2}[µ±©®][a-z]"
+)
+_WORD = re.compile(rb"[A-Za-z0-9\x80-\xff]+")
+
+
+@dataclass(frozen=True)
+class Text:
+    """If not `certain`, only the ASCII in `content` can be trusted, and the rest is Latin-1 standing in for bytes."""
+
+    content: str
+    certain: bool = True
+
+
+def decode(data: bytes, encoding: str | None, place: str, faults: Faults) -> Text:
+    """A byte-order mark outranks `encoding`, so that one option serves a folder of files saved in different ways."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _unmarked_utf16(data)
+    try:
+        return Text(data.decode(encoding or "utf-8").lstrip("\ufeff"))
+    except UnicodeDecodeError as error:
+        if encoding is None:
+            return _decode_code_page(data, place, faults)
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise refusal(
+            f"{place}, line {line}", f"this is not {encoding} text; give the right --encoding, or save it as UTF-8"
+        ) from None
+
+
+def explain_doubt(text: str) -> str:
+    """The message for a piece of an uncertain `Text`."""
+    west, central = (show(text.encode("latin-1", "replace").decode(name, "replace")) for name in _WINDOWS)
+    return (
+        f"the encoding is uncertain: this reads {west} with --encoding cp1252 (Western Europe) and {central} with "
+        "--encoding cp1250 (Central Europe); give one of these or another, or save the file as UTF-8"
+    )
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    head = data[:400]
+    if head[1::2].count(0) > len(head) / 4:
+        return "utf-16-le"
+    return "utf-16-be" if head[::2].count(0) > len(head) / 4 else None
+
+
+def _decode_code_page(data: bytes, place: str, faults: Faults) -> Text:
+    words = [word for word in dict.fromkeys(_WORD.findall(data)) if not word.isascii()]
+    sample = b" ".join(words)
+    readings = _readings(sample, _WINDOWS) or _readings(sample, _OLDER)
+    if len(set(readings.values())) != 1:
+        return Text(data.decode("latin-1"), certain=False)
+    encoding = next(iter(readings))
+    if set(readings) != set(_WINDOWS):
+        example = show(words[0].decode(encoding))
+        faults.warn(place, f"not UTF-8, so read as {encoding}, which gives {example}; --encoding says otherwise")
+    return Text(data.decode(encoding))
+
+
+def _readings(sample: bytes, code_pages: dict[str, tuple[str, ...]]) -> dict[str, str]:
+    texts = {name: sample.decode(name, "replace") for name in code_pages}
+    return {name: text for name, text in texts.items() if _is_spelt_well(text, code_pages[name])}
+
+
+def _is_spelt_well(text: str, alphabets: tuple[str, ...]) -> bool:
+    text = _SIGN_IN_PLACE.sub(" ", text)
+    if any(letter.isupper() for letter in re.findall(r"(?<=[a-z])[^\x00-\x7f]", text)):
+        return False
+    text = text.lower()
+    letters = {letter for letter in set(text) if not letter.isascii()} - set(_SIGNS + _GERMAN)
+    return not _MISSPELT.search(text) and any(letters <= set(alphabet) for alphabet in alphabets)
