@@ -1,0 +1,74 @@
+PYTHON ?= python3
+VENV ?= .venv
+PEERS ?= .venv-peers
+PROTO_OUT ?= proto
+
+BIN := $(VENV)/bin
+INSTALL := -m pip install --quiet --disable-pip-version-check
+PROTOS := $(wildcard proto/fas/v1/*.proto)
+SERVICES := $(shell grep -l '^service ' $(PROTOS))
+PROTOC := PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m grpc_tools.protoc -Iproto
+
+.PHONY: help demo setup test lint format proto proto-check peers constraints
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-12s %s\n", $$1, $$2}' Makefile
+
+demo: $(VENV)/.runtime ## Install fas into .venv and solve the paper's example
+	$(BIN)/fas solve examples/cells/paper.json
+
+setup: $(VENV)/.dev ## Install fas, Ray and the development tools into .venv
+
+test: setup ## Run the tests; ARGS goes to pytest
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: setup proto-check ## Check style, types, the contract and the import directions
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/buf lint proto
+	$(BIN)/buf format --diff --exit-code proto
+	$(BIN)/lint-imports
+
+format: setup ## Format the Python and .proto files
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	$(BIN)/buf format --write proto
+
+proto: | $(BIN)/protoc-gen-mypy ## Generate the Python code and stubs from the .proto files
+	$(PROTOC) --python_out=$(PROTO_OUT) --mypy_out=quiet:$(PROTO_OUT) $(PROTOS)
+	$(PROTOC) --grpc_python_out=$(PROTO_OUT) --mypy_grpc_out=quiet:$(PROTO_OUT) $(SERVICES)
+
+proto-check: ## Fail if the generated code is stale
+	@fresh=$$(mktemp -d) && trap 'rm -r "$$fresh"' EXIT && $(MAKE) --silent proto PROTO_OUT="$$fresh" && \
+	diff -ru -x '*.proto' -x __init__.py -x __pycache__ proto/fas/v1 "$$fresh/fas/v1" || \
+	{ echo 'The generated code is stale: run "make proto".' >&2; exit 1; }
+
+peers: $(PEERS)/.installed ## Install the benchmarks' peers, which cannot share an environment with fas
+
+constraints: ## Pin the newest versions that pyproject.toml allows
+	@fresh=$$(mktemp -d) && trap 'rm -r "$$fresh"' EXIT && $(PYTHON) -m venv "$$fresh" && \
+	"$$fresh/bin/python" $(INSTALL) --editable '.[dev,ray]' && \
+	{ echo '# The versions that CI and the image use. Written by "make constraints".'; \
+	  "$$fresh/bin/python" -m pip freeze --exclude-editable; } > constraints.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+	{ echo 'fas needs Python 3.11 or later: name one, as in "make demo PYTHON=python3.12".' >&2; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.runtime: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python $(INSTALL) --constraint constraints.txt --editable .
+	@touch $@
+
+$(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python $(INSTALL) --constraint constraints.txt --editable '.[dev,ray]'
+	@touch $@ $(VENV)/.runtime
+
+$(BIN)/protoc-gen-mypy:
+	$(MAKE) setup
+
+$(PEERS)/.installed: benchmarks/peers/requirements.txt
+	$(PYTHON) -m venv $(PEERS)
+	$(PEERS)/bin/python $(INSTALL) --requirement $<
+	@touch $@
