@@ -1,0 +1,27 @@
+"""The Python client of the planner, and its file formats."""
+
+from fas_client.async_client import AsyncClient, AsyncJobHandle, AsyncStream
+from fas_client.client import Client, JobHandle, Stream
+from fas_client.connection import Tls
+from fas_client.errors import FasError, InvalidInputError, ServiceError
+from fas_client.files import FileWarning, read_instance, read_solution, write_instance, write_solution
+from fas_client.inputs import SearchOptions
+
+__all__ = [
+    "AsyncClient",
+    "AsyncJobHandle",
+    "AsyncStream",
+    "Client",
+    "FasError",
+    "FileWarning",
+    "InvalidInputError",
+    "JobHandle",
+    "SearchOptions",
+    "ServiceError",
+    "Stream",
+    "Tls",
+    "read_instance",
+    "read_solution",
+    "write_instance",
+    "write_solution",
+]

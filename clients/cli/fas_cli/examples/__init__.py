@@ -1,0 +1,59 @@
+"""`fas example`: files to start from, which ship inside the package."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from fas_cli import terminal
+from fas_client import InvalidInputError, read_instance, write_instance
+from fas_client.files.saving import save
+
+
+class _Example(NamedTuple):
+    source: str
+    suffix: str
+    description: str
+    flags: str = ""
+
+
+_EXAMPLES = {
+    "paper": _Example("paper.json", ".json", "the 1996 paper's cell: 20 parts, 4 products, 5 stations on a ring"),
+    "pumps": _Example("pumps.json", ".json", "a cell to replan, with every kind of rule"),
+    "workbook": _Example("pumps.json", ".xlsx", "the pumps cell as a filled workbook"),
+    "parts": _Example("parts.csv", ".csv", "one table, a row for each operation", "--stations 3 --slots 4 --travel 1"),
+    "matrix": _Example("matrix.csv", ".csv", "parts down, products across", "--stations 3 --travel 1 --order rows"),
+}
+
+
+def print_list() -> None:
+    terminal.show(terminal.table([[name, name + each.suffix, each.description] for name, each in _EXAMPLES.items()]))
+
+
+def write(name: str, out: Path | None, *, force: bool) -> None:
+    """`name` may be a file's name, as in "paper.xlsx"."""
+    asked = Path(name)
+    if (example := _EXAMPLES.get(asked.stem)) is None:
+        raise InvalidInputError.at("NAME", f'"{name}" is not an example; choose from {", ".join(_EXAMPLES)}')
+    source = Path(__file__).with_name(example.source)
+    if out == Path("-"):
+        if example.suffix != source.suffix:
+            raise InvalidInputError.at("OUT", "a workbook cannot be printed; give a file's name")
+        sys.stdout.buffer.write(source.read_bytes())
+        return
+    out = out or asked.with_suffix(asked.suffix or example.suffix)
+    if not force and _holds_other_work(out, source):
+        raise InvalidInputError.at(str(out), "exists already; give another name, or --force to replace it")
+    if out.suffix.lower() == source.suffix:
+        save({out: source.read_bytes()})
+    elif source.suffix == ".json":
+        write_instance(read_instance(source), out, force=True)
+    else:
+        raise InvalidInputError.at(str(out), "this example is one table, so the name must end in .csv")
+    terminal.note(f"Wrote {out}. Try: fas solve {shlex.quote(str(out))} {example.flags}".rstrip())
+
+
+def _holds_other_work(out: Path, source: Path) -> bool:
+    if out.is_dir():
+        return any(out.iterdir())
+    return out.is_file() and out.stat().st_size > 0 and out.read_bytes() != source.read_bytes()

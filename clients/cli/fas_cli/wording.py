@@ -1,0 +1,116 @@
+"""The numbers and sentences that the terminal and the report share."""
+
+import math
+import re
+from dataclasses import fields
+from itertools import groupby
+
+from fas.v1 import solution_pb2 as pb
+from fas.v1.instance_pb2 import Instance
+from fas_cli.flags import SearchFlags
+from fas_client.errors import describe
+
+ADVICE = {
+    "UNAVAILABLE": "Check that `fas serve` runs there, and whether it needs TLS (--tls, --tls-ca, --tls-cert).",
+    "UNAUTHENTICATED": "Give a token that the server accepts, with --token-file.",
+    "NOT_FOUND": "`fas jobs` lists the jobs that the server has.",
+}
+_STOP_REASONS = {
+    pb.STOP_REASON_UNSPECIFIED: "has not ended",
+    pb.STOP_REASON_PROVED: "ended with a proof",
+    pb.STOP_REASON_COMPLETED: "ended by its own rule",
+    pb.STOP_REASON_TIME_LIMIT: "stopped at the time limit",
+    pb.STOP_REASON_ITERATION_LIMIT: "stopped at the iteration limit",
+    pb.STOP_REASON_TARGET_LOAD: "stopped at the target load",
+    pb.STOP_REASON_RELATIVE_GAP: "stopped at the requested gap",
+    pb.STOP_REASON_STALLED: "stopped as the plan no longer improved",
+    pb.STOP_REASON_DEADLINE: "stopped for the caller's deadline",
+    pb.STOP_REASON_CANCELLED: "was cancelled",
+    pb.STOP_REASON_SHUTDOWN: "stopped as the server shut down",
+    pb.STOP_REASON_FAILED: "failed",
+}
+_FLAGS = {field.name: "--" + field.name.replace("_", "-") for field in fields(SearchFlags)} | {"parameters": "--param"}
+
+
+def number(value: float) -> str:
+    """Six significant digits, but whole numbers in full. No separators: they mean different things by country."""
+    return f"{value:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
+
+
+def amount(value: float, unit: str) -> str:
+    return f"{number(value)} {unit}" if unit else number(value)
+
+
+def count(how_many: float, noun: str) -> str:
+    return f"{number(how_many)} {noun}{'' if how_many == 1 else 's'}"
+
+
+def size(cell: Instance) -> str:
+    stations, parts = count(len(cell.stations), "station"), count(len(cell.parts), "part")
+    return f"{stations}, {parts} and {count(len(cell.products), 'product')}"
+
+
+def gap(load: float, bound: float) -> str:
+    """Rounded up, since it is promised as an upper limit."""
+    ratio = max(0.0, load - bound) / load if load > 0 else 0.0
+    return f"{math.ceil(round(ratio * 1000, 6)) / 10:.1f}%"
+
+
+def seconds(value: float) -> str:
+    return f"{value:.2g} s" if 0.001 <= value < 1 else f"{value:.1f} s"
+
+
+def finding(remark: pb.Finding) -> str:
+    """With the flag in place of the request's field, where the user typed one."""
+    match = re.fullmatch(r"options\.(\w+)(.*)", remark.field)
+    if match and match[1] in _FLAGS:
+        return f"{_FLAGS[match[1]]}{match[2]}: {remark.message}"
+    return describe(remark)
+
+
+def visits(route: pb.Route) -> list[tuple[str, list[str]]]:
+    """Each stay at a station, with the operations done during it."""
+    return [(station, [s.operation for s in steps]) for station, steps in groupby(route.steps, lambda s: s.station)]
+
+
+def answer(solution: pb.Solution) -> str:
+    if solution.status == pb.STATUS_INFEASIBLE:
+        return "This cell cannot be planned."
+    if not solution.HasField("plan"):
+        return "No plan was found, though none is ruled out."
+    return f"The bottleneck is {solution.bottleneck}, with a load of {amount(solution.max_load, solution.time_unit)}."
+
+
+def quality(solution: pb.Solution) -> str:
+    if solution.status == pb.STATUS_OPTIMAL:
+        return "This is optimal: no plan has a smaller max load."
+    if not solution.HasField("plan") or not solution.HasField("lower_bound"):
+        return ""
+    return (
+        f"That is at most {gap(solution.max_load, solution.lower_bound)} from the optimum: "
+        f"no plan can get below {amount(solution.lower_bound, solution.time_unit)}."
+    )
+
+
+def gain(solution: pb.Solution) -> str:
+    """What replanning brings, and what it costs."""
+    moves = count(len(solution.feeder_moves), "feeder move")
+    if not solution.HasField("current_max_load") or not solution.HasField("plan"):
+        return f"It takes {moves}." if solution.feeder_moves else ""
+    today, load, unit = solution.current_max_load, solution.max_load, solution.time_unit
+    if not solution.feeder_moves:
+        return f"Today's layout gives {amount(today, unit)}, and no feeder moves."
+    change = f", {abs(today - load) / today:.1%} {'less' if load <= today else 'more'}" if today > 0 else ""
+    return f"Today's max load of {amount(today, unit)} becomes {amount(load, unit)}{change}, for {moves}."
+
+
+def effort(solution: pb.Solution) -> str:
+    if not solution.solver:
+        return ""
+    stats = solution.stats
+    threads = f", {count(stats.threads, 'thread')}" if stats.threads else ""
+    return (
+        f"The search {_STOP_REASONS.get(solution.stop_reason, 'ended')} "
+        f"after {seconds(stats.solve_time.ToNanoseconds() / 1e9)} and {count(stats.iterations, 'iteration')} "
+        f"({solution.solver}, seed {solution.seed}{threads})."
+    )

@@ -1,0 +1,104 @@
+"""Each RPC as data: its request, what to take from the answer, and whether it may be repeated.
+
+The sync and the async client differ only in how they wait for these.
+"""
+
+import uuid
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any, Generic, TypeVar
+
+from google.protobuf.message import Message
+
+from fas.v1 import planner_pb2 as pb
+from fas.v1.solution_pb2 import Solution
+from fas_client.errors import InvalidInputError
+from fas_client.inputs import InstanceSource, PlanSource, SearchOptions, as_instance, as_options, as_plan
+
+T = TypeVar("T")
+
+_STATE_PREFIX = "JOB_STATE_"
+
+
+@dataclass(frozen=True)
+class Call(Generic[T]):
+    method: str
+    request: Message
+    # A repeated solve would spend its time limit twice, and a repeated delete would report its own success as an error.
+    repeatable: bool
+    result: Callable[[Any], T] = lambda response: response
+    timeout: float | None = None
+
+
+def solve(instance: InstanceSource, options: SearchOptions, timeout: float | None) -> Call[Solution]:
+    request = pb.SolveRequest(instance=as_instance(instance), options=as_options(options))
+    return Call("Solve", request, repeatable=False, result=attrgetter("solution"), timeout=timeout)
+
+
+def stream(instance: InstanceSource, options: SearchOptions, timeout: float | None, every_iteration: bool) -> Call[Any]:
+    request = pb.SolveStreamRequest(
+        instance=as_instance(instance), options=as_options(options), every_iteration=every_iteration
+    )
+    return Call("SolveStream", request, repeatable=False, timeout=timeout)
+
+
+def submit(instance: InstanceSource, options: SearchOptions, request_id: str | None) -> Call[str]:
+    """Always carries a request id: that is what makes it safe to repeat."""
+    request = pb.SubmitJobRequest(
+        instance=as_instance(instance), options=as_options(options), request_id=request_id or str(uuid.uuid4())
+    )
+    return Call("SubmitJob", request, repeatable=True, result=attrgetter("job.id"))
+
+
+def get_job(job_id: str) -> Call[pb.Job]:
+    return Call("GetJob", pb.GetJobRequest(job_id=job_id), repeatable=True, result=attrgetter("job"))
+
+
+def watch_job(job_id: str) -> Call[Any]:
+    return Call("WatchJob", pb.WatchJobRequest(job_id=job_id), repeatable=True)
+
+
+def cancel_job(job_id: str) -> Call[pb.Job]:
+    return Call("CancelJob", pb.CancelJobRequest(job_id=job_id), repeatable=True, result=attrgetter("job"))
+
+
+def delete_job(job_id: str) -> Call[pb.DeleteJobResponse]:
+    return Call("DeleteJob", pb.DeleteJobRequest(job_id=job_id), repeatable=False)
+
+
+def validate(instance: InstanceSource) -> Call[pb.ValidateInstanceResponse]:
+    return Call("ValidateInstance", pb.ValidateInstanceRequest(instance=as_instance(instance)), repeatable=True)
+
+
+def evaluate(instance: InstanceSource, plan: PlanSource) -> Call[pb.EvaluatePlanResponse]:
+    request = pb.EvaluatePlanRequest(instance=as_instance(instance), plan=as_plan(plan))
+    return Call("EvaluatePlan", request, repeatable=True)
+
+
+def list_solvers() -> Call[pb.ListSolversResponse]:
+    return Call("ListSolvers", pb.ListSolversRequest(), repeatable=True)
+
+
+def list_jobs(states: Iterable[str | int], solver: str | None) -> Call[pb.ListJobsResponse]:
+    states = [states] if isinstance(states, str) else states
+    request = pb.ListJobsRequest(states=[_job_state(state) for state in states], solver=solver or "")
+    return Call("ListJobs", request, repeatable=True)
+
+
+def next_page(call: Call[pb.ListJobsResponse], page: pb.ListJobsResponse) -> Call[pb.ListJobsResponse] | None:
+    if not page.next_page_token:
+        return None
+    request = pb.ListJobsRequest()
+    request.MergeFromString(call.request.SerializeToString())
+    request.page_token = page.next_page_token
+    return Call(call.method, request, repeatable=True)
+
+
+def _job_state(state: str | int) -> pb.JobState.ValueType:
+    if isinstance(state, int):
+        return pb.JobState.ValueType(state)
+    known = {name.removeprefix(_STATE_PREFIX).lower(): value for name, value in pb.JobState.items() if value}
+    if (found := known.get(state.removeprefix(_STATE_PREFIX).lower())) is None:
+        raise InvalidInputError.at("states", f'"{state}" is not a job state; choose from {", ".join(known)}')
+    return found
