@@ -1,6 +1,7 @@
 """Everything that a solver plugin needs. The names here are the public API; the modules behind them are not."""
 
+from fas_solvers.evaluator import Evaluation, evaluate
 from fas_solvers.plugin import Context, Parameter, Solver
 from fas_solvers.problem import Feature, Plan, Problem
 
-__all__ = ["Context", "Feature", "Parameter", "Plan", "Problem", "Solver"]
+__all__ = ["Context", "Evaluation", "Feature", "Parameter", "Plan", "Problem", "Solver", "evaluate"]

@@ -1,0 +1,86 @@
+"""The bound from the trips that no plan can avoid.
+
+A station holds only so many feeders, and under a given max load only so much work. So a product must change station
+some least number of times, and the stations must carry those trips as well as the work.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fas_solvers.derived import listed
+from fas_solvers.problem import BoolArray, Feature, FloatArray, IntArray, Problem
+
+_HALVINGS = 8
+_SLACK = 1 + 1e-9  # rounding must never make a run look too long
+
+
+def transport_bound(problem: Problem, used: BoolArray, total_work: float, known: float) -> float:
+    """At least `known`, a bound that is no less than any one part's work. Only the `used` stations take feeders."""
+    travel = problem.travel[used][:, used]
+    count = len(travel)
+    shortest = travel[~np.eye(count, dtype=np.bool_)].min(initial=np.inf)
+    if not 0 < shortest < np.inf or not problem.operation_ids:
+        return known
+    runs = _Runs(problem, int(problem.feeder_slots[used].max()))
+
+    def mean_load(limit: float) -> float:
+        """Of a plan with no load above `limit`; it falls as the limit rises."""
+        return float(total_work + shortest * (problem.demand @ runs.fewest_trips(limit))) / count
+
+    # For any limit, the optimum is either above it or at least its mean load. The best limit is where the two meet.
+    low, high = known, mean_load(known)
+    limit = high
+    for _ in range(_HALVINGS):
+        if high <= low:
+            break
+        mean = mean_load(limit)
+        low, high = max(low, min(limit, mean)), min(high, max(limit, mean))
+        limit = (low + high) / 2
+    return low
+
+
+class _Runs:
+    """A run is a stretch of a product's operations at one station."""
+
+    def __init__(self, problem: Problem, room: int) -> None:
+        self._table = table = listed(problem)
+        part, product = problem.operation_part, problem.operation_product
+        # A part that a product uses several times is shared out, so that no run counts more than the whole of it.
+        share = np.ones(len(part))
+        if Feature.REPEATED_PARTS in problem.features:
+            _, kind, uses = np.unique(product * problem.part_count + part, return_inverse=True, return_counts=True)
+            share /= uses[kind]
+        work = problem.work.min(axis=1, where=problem.allowed, initial=np.inf)[part] * share
+        slots = problem.part_slots[part] * share
+        self._product_work = np.bincount(product, work, problem.product_count)
+        self._stations_for_slots = np.ceil(np.bincount(product, slots, problem.product_count) / max(room, 1) / _SLACK)
+        self._work_before, self._slots_before = _before(work[table.operations]), _before(slots[table.operations])
+        self._room = room
+
+    def fewest_trips(self, limit: float) -> FloatArray:
+        """[product]"""
+        runs = np.maximum(self._stations_for_slots, np.ceil(self._product_work / limit / _SLACK) if limit else 1)
+        if len(products := self._table.products):
+            fewest = np.minimum.reduceat(self._listed_runs(limit), self._table.first_sequence)
+            runs[products] = np.maximum(runs[products], fewest)
+        trips: FloatArray = np.maximum(runs - 1, 0)
+        return trips
+
+    def _listed_runs(self, limit: float) -> IntArray:
+        """[sequence] Making each run as long as it can be gives the fewest."""
+        at, ends = self._table.starts, self._table.ends
+        runs = np.zeros(len(at), dtype=np.int64)
+        while (going := at < ends).any():
+            runs += going
+            reach = np.minimum(_reach(self._work_before, at, limit), _reach(self._slots_before, at, self._room))
+            at = np.minimum(np.maximum(reach, at + 1), ends)
+        return runs
+
+
+def _before(values: FloatArray) -> FloatArray:
+    return np.concatenate([[0.0], np.cumsum(values)])
+
+
+def _reach(before: FloatArray, at: IntArray, limit: float) -> IntArray:
+    return np.searchsorted(before, (before[at] + limit) * _SLACK, side="right") - 1

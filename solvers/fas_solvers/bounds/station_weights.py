@@ -1,0 +1,47 @@
+"""The bound for unequal stations: the max load is at least any weighted mean of the loads.
+
+Under given weights, each unit adds at least its cheapest weighted work. The best weights give the value of the linear
+programme. They are found by Newton's method on a smoothed minimum, which is sharpened as it goes.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fas_solvers.problem import FloatArray
+
+_EFFORT = 4_000_000  # table entries visited, which keeps a large cell to some tens of milliseconds
+_MOST_ROUNDS = 30
+
+
+def weighted_bound(work: FloatArray) -> float:
+    """`work` is [unit, station]: infinite where the unit cannot stand, and finite somewhere in each row."""
+    least = work.min(axis=1)
+    if not least.any():
+        return 0.0
+    work, least = work[least > 0], least[least > 0]
+    count = work.shape[1]
+    # Capping an entry only weakens the bound, and keeps the arithmetic finite.
+    ratio = np.ascontiguousarray(np.minimum(work / least[:, None], 1e9).T)
+    log_ratio, size = np.log(ratio), least / least.sum()
+    rounds = min(_MOST_ROUNDS, _EFFORT // (work.size * (1 + count // 100)))
+    log_weights, best = np.zeros(count), 0.0
+    for softness in np.geomspace(0.3, max(0.002, 0.3 * 0.6**rounds), rounds):
+        cost = log_ratio + log_weights[:, None]
+        cheapest = cost.min(axis=0)
+        best = max(best, float(np.exp(cheapest) @ least / np.exp(log_weights).sum()))
+        share = np.exp(np.maximum((cheapest - cost) / softness, -60.0))
+        share /= share.sum(axis=0)
+        log_weights += _levelling_step(share, share * ratio * size, np.exp(log_weights), softness)
+        log_weights = np.maximum(log_weights - log_weights.max(), -12.0)
+    return best
+
+
+def _levelling_step(share: FloatArray, carried: FloatArray, weights: FloatArray, softness: float) -> FloatArray:
+    """The change of log weights that would level the loads, were they linear in it. Tables are [station, unit]."""
+    loads = carried.sum(axis=1)
+    level = loads @ weights / weights.sum()
+    response = (np.diag(loads) - carried @ share.T) / softness + np.eye(len(loads)) * level * 0.3
+    step = np.linalg.solve(response, loads - level)
+    limited: FloatArray = np.clip(step - np.median(step), -3 * softness, 3 * softness)
+    return limited

@@ -1,0 +1,147 @@
+"""Checks a request to solve: the instance, the options, and that the solver can take that instance."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+from google.protobuf.struct_pb2 import Struct
+
+from fas.v1.instance_pb2 import Instance
+from fas.v1.planner_pb2 import Options
+from fas_solvers.contract.instance import review_instance
+from fas_solvers.contract.plan import read_plan
+from fas_solvers.contract.review import Review
+from fas_solvers.contract.unknown import review_fields
+from fas_solvers.findings import Finding, InvalidInputError
+from fas_solvers.outcome import DEFAULT_TIME_LIMIT, Settings
+from fas_solvers.parameters import checked_value
+from fas_solvers.plugin import ParameterValue, Solver
+from fas_solvers.problem import Plan, Problem
+from fas_solvers.registry import Registry
+from fas_solvers.wording import listing, place, quote
+
+DEFAULT_SOLVER = "auto"
+STARTING_PLAN = "options.starting_plan"
+_LONGEST_DAYS = 365
+
+
+class Request(NamedTuple):
+    problem: Problem
+    solver: Solver
+    settings: Settings
+    warnings: tuple[Finding, ...]
+    """For `write_solution`, which also learns from them that a starting plan was set aside."""
+
+
+def read_request(instance: Instance, options: Options, registry: Registry) -> Request:
+    """Raises InvalidInputError with every finding about the instance and the options."""
+    review = Review()
+    problem = review_instance(review, instance)
+    review_fields(review, options, "options")
+    solver = _find_solver(review, options.solver or DEFAULT_SOLVER, registry)
+    parameters = _read_parameters(review, solver, options.parameters) if solver else {}
+    if problem and solver:
+        _check_fit(review, problem, solver, parameters, registry)
+    review.count("options.iterations", options.iterations)
+    review.count("options.threads", options.threads)
+    time_limit = _read_duration(review, options, "time_limit")
+    iterations = options.iterations if options.HasField("iterations") else None
+    starting_plan, set_aside = _read_starting_plan(problem, options)
+    settings = Settings(
+        time_limit=DEFAULT_TIME_LIMIT if time_limit is None and iterations is None else time_limit,
+        iterations=iterations,
+        seed=options.seed,
+        threads=max(1, options.threads),
+        parameters=parameters,
+        starting_plan=starting_plan,
+        target_load=_read_target(review, options),
+        relative_gap=_read_gap(review, options),
+        stall_time=_read_duration(review, options, "stall_time"),
+    )
+    if review.error_count or problem is None or solver is None:
+        raise review.refusal()
+    return Request(problem, solver, settings, (*review.warnings, *set_aside))
+
+
+def _find_solver(review: Review, name: str, registry: Registry) -> Solver | None:
+    if name in registry.solvers:
+        return registry.solvers[name]
+    if name in registry.failures:
+        review.error("options.solver", f"{quote(name)} is installed, but failed to load: {registry.failures[name]}")
+    else:
+        hint = review.suggestion(name, registry.solvers)
+        known = listing(registry.solvers) or "none"
+        review.error("options.solver", f"{quote(name)} is not a solver (there are {known}){hint}")
+    return None
+
+
+def _read_parameters(review: Review, solver: Solver, given: Struct) -> dict[str, ParameterValue]:
+    declared = {parameter.name: parameter for parameter in solver.parameters}
+    values = {}
+    for name in sorted(given.fields):
+        field = place("options.parameters", name)
+        if name not in declared:
+            known = f"which has {listing(declared) or 'none'}{review.suggestion(name, declared)}"
+            review.error(field, f"{quote(name)} is not a parameter of {quote(solver.name)}, {known}")
+            continue
+        try:
+            values[name] = checked_value(declared[name], given[name] if given.fields[name].WhichOneof("kind") else None)
+        except ValueError as error:
+            review.error(field, str(error))
+    return values
+
+
+def _check_fit(
+    review: Review, problem: Problem, solver: Solver, given: Mapping[str, ParameterValue], registry: Registry
+) -> None:
+    name = quote(solver.name)
+    if lacking := problem.features.difference(solver.features):
+        able = [other.name for other in registry.solvers.values() if problem.features.issubset(other.features)]
+        fix = f"; use {listing(able, ' or ')}" if able else ""
+        review.error("options.solver", f"{name} does not support {listing(sorted(lacking))}, which this cell uses{fix}")
+    elif solver.refusal is not None:
+        try:
+            defaults = {p.name: p.default(problem) if callable(p.default) else p.default for p in solver.parameters}
+            refusal = solver.refusal(problem, {**defaults, **given})
+        except Exception as error:  # a plugin's fault must not pass for the server's
+            refusal = f"its check of the cell failed with {type(error).__name__}: {error}"
+        if refusal:
+            review.error("options.solver", f"{name} cannot take this cell: {refusal}")
+
+
+def _read_duration(review: Review, options: Options, name: Literal["time_limit", "stall_time"]) -> float | None:
+    if not options.HasField(name):
+        return None
+    field, duration = f"options.{name}", getattr(options, name)
+    seconds: float = duration.seconds + duration.nanos / 1e9
+    if abs(duration.nanos) >= 10**9 or duration.seconds * duration.nanos < 0:
+        review.error(field, f"has {duration.seconds} seconds and {duration.nanos} nanos, which is not a Duration")
+    elif seconds < 0:
+        review.error(field, f"is {seconds:g} s; give 0 or more")
+    elif seconds > _LONGEST_DAYS * 86_400:
+        review.error(field, f"is {seconds:g} s; give at most {_LONGEST_DAYS} days")
+    return seconds
+
+
+def _read_target(review: Review, options: Options) -> float | None:
+    if not 0 <= options.target_load < math.inf:
+        review.error("options.target_load", f"is {options.target_load:g}; give a finite number, 0 or more")
+    return options.target_load if options.HasField("target_load") else None
+
+
+def _read_gap(review: Review, options: Options) -> float | None:
+    if not 0 <= options.relative_gap <= 1:
+        review.error("options.relative_gap", f"is {options.relative_gap:g}; give a share from 0 to 1: 0.05 for 5%")
+    return options.relative_gap if options.HasField("relative_gap") else None
+
+
+def _read_starting_plan(problem: Problem | None, options: Options) -> tuple[Plan | None, tuple[Finding, ...]]:
+    """A plan made for an earlier state of the cell is no reason to refuse the request: it gives a warning."""
+    if problem is None or not options.HasField("starting_plan"):
+        return None, ()
+    try:
+        return read_plan(problem, options.starting_plan), ()
+    except InvalidInputError as error:
+        return None, (Finding(STARTING_PLAN, f"not used, as it does not fit this cell: {error.findings[0]}"),)
