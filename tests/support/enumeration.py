@@ -1,0 +1,121 @@
+"""The model written out naively over instance dicts, sharing nothing with the product, and solved by trying every plan.
+
+A plan here is a dict from part to station, and a dict from product to its operations in order.
+"""
+
+import heapq
+import math
+from itertools import pairwise, permutations, product
+
+
+def optimum(cell):
+    """The least max load; None if the cell has no plan."""
+    found = best_plan(cell)
+    return None if found is None else found[0]
+
+
+def best_plan(cell):
+    """The least max load with its stations and orders; None if the cell has no plan."""
+    travel, best = _travel(cell), None
+    orders = [allowed_orders(item) for item in cell.get("products", [])]
+    parts = [part["id"] for part in cell.get("parts", [])]
+    for places in product([station["id"] for station in cell["stations"]], repeat=len(parts)):
+        stations = dict(zip(parts, places, strict=True))
+        if not _may_stand(cell, stations):
+            continue
+        reached = {(0.0,) * len(cell["stations"]): {}}
+        for item, choices in zip(cell.get("products", []), orders, strict=True):
+            added = {_product_loads(cell, travel, item, order, stations): order for order in choices}
+            added.pop(None, None)
+            reached = {
+                total: chosen | {item["id"]: order}
+                for loads, chosen in reached.items()
+                for more, order in added.items()
+                if max(total := tuple(map(sum, zip(loads, more, strict=True)))) < (best[0] if best else math.inf)
+            }
+        if reached:
+            loads = min(reached, key=max)
+            best = max(loads), stations, reached[loads]
+    return best
+
+
+def loads_of(cell, stations, orders):
+    """The load of each station; None if the plan breaks a rule."""
+    if set(stations) != {part["id"] for part in cell.get("parts", [])} or not _may_stand(cell, stations):
+        return None
+    travel, rows = _travel(cell), [[0.0] * len(cell["stations"])]
+    for item in cell.get("products", []):
+        order = list(orders[item["id"]])
+        rows.append(_product_loads(cell, travel, item, order, stations) if _may_follow(item, order) else None)
+    return None if None in rows else [sum(column) for column in zip(*rows, strict=True)]
+
+
+def allowed_orders(item):
+    return [list(order) for order in permutations(operations_of(item)) if _may_follow(item, list(order))]
+
+
+def operations_of(item):
+    return {operation.get("id") or operation["part"]: operation for operation in item.get("operations", [])}
+
+
+def _may_follow(item, order):
+    operations = operations_of(item)
+    listed = [sequence.get("operations", []) for sequence in item.get("sequences", [])]
+    if sorted(order) != sorted(operations) or (listed and order not in listed):
+        return False
+    return all(set(operations[name].get("after", [])) <= set(order[:at]) for at, name in enumerate(order))
+
+
+def _may_stand(cell, stations):
+    parts = cell.get("parts", [])
+    for station in cell["stations"]:
+        here = [part for part in parts if stations[part["id"]] == station["id"]]
+        if sum(part.get("slots", 1) for part in here) > station.get("feederSlots", math.inf):
+            return False
+        barred = any(station["id"] not in (part.get("allowedStations") or [station["id"]]) for part in here)
+        if barred or (here and station.get("down")):
+            return False
+    spread = {rule: [[stations[p] for p in g["parts"]] for g in cell.get(rule, [])] for rule in ("together", "apart")}
+    moves = sum(stations[part["id"]] != part["currentStation"] for part in parts if "currentStation" in part)
+    return (
+        all(len(set(places)) == 1 for places in spread["together"])
+        and all(len(set(places)) == len(places) for places in spread["apart"])
+        and moves <= cell.get("maxFeederMoves", moves)
+    )
+
+
+def _product_loads(cell, travel, item, order, stations):
+    operations = operations_of(item)
+    unit = {station["id"]: 0.0 for station in cell["stations"]}
+    route = [stations[operations[name]["part"]] for name in order]
+    for name, station in zip(order, route, strict=True):
+        unit[station] += operations[name].get("stationTimes", {}).get(station, operations[name].get("time"))
+    for origin, destination in pairwise(route):
+        if destination not in travel[origin]:
+            return None
+        unit[origin] += travel[origin][destination]
+    return tuple(item["demand"] * time for time in unit.values())
+
+
+def _travel(cell):
+    """For each origin, the time to every station that it reaches."""
+    names = [station["id"] for station in cell["stations"]]
+    if not cell.get("links"):
+        return dict.fromkeys(names, dict.fromkeys(names, 0))
+    direct = {name: {} for name in names}
+    for link in cell["links"]:
+        ends = link["origin"], link["destination"]
+        for origin, destination in [ends] if link.get("oneWay") else [ends, ends[::-1]]:
+            direct[origin][destination] = link.get("time", 0)
+    return {name: _shortest(direct, name) | direct[name] for name in names}
+
+
+def _shortest(direct, start):
+    settled, frontier = {}, [(0, start)]
+    while frontier:
+        time, station = heapq.heappop(frontier)
+        if station not in settled:
+            settled[station] = time
+            for neighbour, more in direct[station].items():
+                heapq.heappush(frontier, (time + more, neighbour))
+    return settled
