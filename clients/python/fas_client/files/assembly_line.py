@@ -11,6 +11,7 @@ from fas.v1.instance_pb2 import Instance, Product
 from fas_client.files.faults import Faults, refusal, show
 from fas_client.files.layout import add_stations
 from fas_client.files.options import Options
+from fas_client.files.source import name_of
 
 _COUNT = r"(\d{1,9})"
 _TIME = r"(\d{1,15}(?:\.\d+)?|\d{1,15},(?!\d{3}$)\d+)"
@@ -106,7 +107,7 @@ def _task_times(lines: list[_Line], count_line: _Line, faults: Faults) -> list[f
 
 
 def _product(path: Path, times: list[float], arcs: list[_Line], faults: Faults) -> Product:
-    product = Product(id=path.stem.encode(errors="replace").decode(), demand=1)
+    product = Product(id=name_of(path), demand=1)
     for task, time in enumerate(times, 1):
         product.operations.add(part=str(task), time=time)
     for line in arcs:

@@ -26,6 +26,13 @@ class Faults:
     def __init__(self) -> None:
         self.errors: list[Finding] = []
         self.warnings: list[str] = []
+        self._topics: set[str] = set()
+
+    def is_first(self, topic: str) -> bool:
+        """True once for each topic, for what would otherwise be said of every row."""
+        is_new = topic not in self._topics
+        self._topics.add(topic)
+        return is_new
 
     def error(self, place: str, message: str) -> None:
         if len(self.errors) == MAX_FINDINGS:

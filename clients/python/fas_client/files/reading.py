@@ -10,12 +10,17 @@ from typing import Any
 from fas.v1.instance_pb2 import Instance
 from fas.v1.solution_pb2 import Plan, Solution
 from fas_client.files.assembly_line import read_alb, read_in2
+from fas_client.files.books import load
 from fas_client.files.encoding import Text, decode
 from fas_client.files.faults import Faults, gathering, refusal
 from fas_client.files.json_message import fields_of, fill
 from fas_client.files.json_text import parse_json
 from fas_client.files.options import Options
-from fas_client.files.source import read_bytes
+from fas_client.files.source import name_of, read_bytes
+from fas_client.files.tables.context import Context
+from fas_client.files.tables.one_table import read_one_table
+from fas_client.files.tables.plan import read_plan
+from fas_client.files.tables.whole_cell import is_whole_cell, read_whole_cell
 
 _LINE_READERS = {".in2": read_in2, ".alb": read_alb}
 
@@ -76,13 +81,24 @@ def read_solution(path: str | os.PathLike[str], *, encoding: str | None = None) 
 
 
 def _read_instance(path: Path, options: Options, faults: Faults) -> Instance:
-    content = _load(path, options, faults)
     if read_line := _LINE_READERS.get(path.suffix.lower()):
-        reason = f"{path} is an assembly line"
-        options.refuse_all_but(faults, reason, "stations", "slots", "travel", "layout", "encoding")
-        return read_line(content.content, path, options, faults)
+        options.refuse_all_but(faults, f"{path} is an assembly line", "stations", "slots", "travel", "layout")
+        # Only the notes are not ASCII, so doubts about their code page are of no interest.
+        return read_line(decode(read_bytes(path), None, str(path), Faults()).content, path, options, faults)
+    content = load(path, options, faults)
+    if isinstance(content, Text):
+        return _instance_from_json(content, path, options, faults)
+    context = Context(options, faults)
+    if options.sheet is None and is_whole_cell(content):
+        return read_whole_cell(content, context)
+    if {"feeders", "routes"} <= content.sheets.keys() and options.sheet is None:
+        raise refusal(str(path), "this is a plan, and a cell is needed here")
+    return read_one_table(content, name_of(path), context)
+
+
+def _instance_from_json(text: Text, path: Path, options: Options, faults: Faults) -> Instance:
     options.refuse_all_but(faults, f"{path} is a whole cell in JSON", "encoding")
-    document = _json_object(content, path)
+    document = _json_object(text, path)
     if "plan" in document or "feeders" in document:
         raise refusal(str(path), "this is a plan, and a cell is needed here")
     instance = Instance()
@@ -91,7 +107,9 @@ def _read_instance(path: Path, options: Options, faults: Faults) -> Instance:
 
 
 def _read_solution(path: Path, options: Options, faults: Faults) -> Solution:
-    content = _load(path, options, faults)
+    content = load(path, options, faults)
+    if not isinstance(content, Text):
+        return Solution(plan=read_plan(content, Context(options, faults)))
     document = _json_object(content, path)
     if "products" in document:
         raise refusal(str(path), "this is a cell, and a plan is needed here")
@@ -99,10 +117,6 @@ def _read_solution(path: Path, options: Options, faults: Faults) -> Solution:
     is_bare_plan = not fields_of(Plan.DESCRIPTOR).keys().isdisjoint(document)
     fill(solution.plan if is_bare_plan else solution, document, "", faults)
     return solution
-
-
-def _load(path: Path, options: Options, faults: Faults) -> Text:
-    return decode(read_bytes(path), options.encoding, str(path), faults)
 
 
 def _json_object(text: Text, path: Path) -> dict[str, Any]:

@@ -12,7 +12,7 @@ MAX_UNPACKED_BYTES = 256 * MB
 MAX_CELLS = 10_000_000
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, *, may_be_empty: bool = False) -> bytes:
     try:
         with path.open("rb") as file:
             # A pipe has no size to ask for.
@@ -23,9 +23,14 @@ def read_bytes(path: Path) -> bytes:
         raise refusal(str(path), f"cannot be read: {error.strerror}") from None
     if len(data) > MAX_FILE_BYTES:
         raise refusal(str(path), f"the file is too large: the limit is {MAX_FILE_BYTES // MB} MB")
-    if not data.strip():
+    if not may_be_empty and not data.strip():
         raise refusal(str(path), "the file is empty")
     return data
+
+
+def name_of(path: Path) -> str:
+    """The name of a cell whose file gives none. A file's name need not be valid Unicode."""
+    return path.stem.encode(errors="replace").decode()
 
 
 def is_workbook(data: bytes) -> bool:

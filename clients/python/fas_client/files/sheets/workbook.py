@@ -1,0 +1,73 @@
+"""The sheets of an .xlsx, .ods or .xls file: calamine's values, with the marks that it leaves out."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, partial
+from typing import cast
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from fas_client.errors import InvalidInputError
+from fas_client.files.faults import refusal, show
+from fas_client.files.sheets.archive import repack, unpack
+from fas_client.files.sheets.marks import Marks
+from fas_client.files.sheets.ods_marks import ods_marks
+from fas_client.files.sheets.sheet import Book, Sheet
+from fas_client.files.sheets.xlsx_marks import XlsxMarks
+
+_MarksOfSheet = Callable[[str, str], Marks]
+
+
+def open_workbook(data: bytes, place: str) -> Book:
+    with _blaming(place):
+        stream, marks_of = _inspect(data, place)
+        workbook = CalamineWorkbook.from_filelike(stream)
+    sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    return Book(
+        place,
+        {sheet.name: cache(partial(_load, workbook, marks_of, sheet.name, place)) for sheet in sheets},
+        frozenset(sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible),
+    )
+
+
+def _inspect(data: bytes, place: str) -> tuple[io.BytesIO, _MarksOfSheet]:
+    if not data.startswith(b"PK"):
+        if "EncryptedPackage".encode("utf-16-le") in data:
+            raise refusal(place, "the workbook is protected by a password; save a copy without one")
+        from fas_client.files.sheets.xls_marks import xls_marks
+
+        marks = xls_marks(data, place)
+        return io.BytesIO(data), lambda name, _: marks[name]
+    members = unpack(data, place)
+    if "xl/workbook.xml" in members:
+        members.pop("content.xml", None)
+        return repack(members), XlsxMarks(members).of_sheet
+    if "content.xml" not in members:
+        raise refusal(place, "this is not an .xlsx, .xls or .ods workbook; save it as .xlsx")
+    marks = ods_marks(members["content.xml"], place)
+    return repack(members), lambda name, _: marks[name]
+
+
+def _load(workbook: CalamineWorkbook, marks_of: _MarksOfSheet, name: str, book_place: str) -> Sheet:
+    place = f"{book_place}, sheet {show(name)}"
+    with _blaming(place):
+        marks = marks_of(name, place)
+        rows = cast("list[list[object]]", workbook.get_sheet_by_name(name).to_python(skip_empty_area=False))
+        marks.apply(rows)
+    return Sheet(name, place, rows, hidden_rows=frozenset(marks.hidden_rows))
+
+
+@contextmanager
+def _blaming(place: str) -> Iterator[None]:
+    """Four parsers meet a damaged file here, each with errors of its own; a Rust panic is not even an Exception."""
+    try:
+        yield
+    except (InvalidInputError, KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException as error:
+        raise refusal(
+            place, f"the workbook is damaged or protected ({str(error)[:200]}); open it and save a copy as .xlsx"
+        ) from error

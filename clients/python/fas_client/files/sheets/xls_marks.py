@@ -1,0 +1,37 @@
+"""The marks of the sheets of an .xls file."""
+
+from __future__ import annotations
+
+import io
+
+import xlrd
+
+from fas_client.files.sheets.marks import Marks, error_value, is_padding
+from fas_client.files.source import check_extent
+
+
+def xls_marks(data: bytes, place: str) -> dict[str, Marks]:
+    """By sheet name. Also refuses a file that would not fit in memory, so call it before loading the values."""
+    book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+    formats = [book.format_map[style.format_key].format_str or "" for style in book.xf_list]
+    paddings = {index: number_format for index, number_format in enumerate(formats) if is_padding(number_format)}
+    return {sheet.name: _marks(sheet, paddings, place) for sheet in book.sheets()}
+
+
+def _marks(sheet: xlrd.sheet.Sheet, paddings: dict[int, str], place: str) -> Marks:
+    marks = Marks(
+        merged=[((top, left), (bottom - 1, right - 1)) for top, bottom, left, right in sheet.merged_cells],
+        hidden_rows={row for row, info in sheet.rowinfo_map.items() if info.hidden},
+    )
+    width = 0
+    for row in range(sheet.nrows):
+        for column, kind in enumerate(sheet.row_types(row)):
+            if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
+                width = max(width, column + 1)
+                check_extent(place, row + 1, width)
+            if kind == xlrd.XL_CELL_ERROR:
+                code = int(sheet.cell_value(row, column))
+                marks.unreadable[row, column] = error_value(xlrd.error_text_from_code.get(code, ""))
+            elif kind == xlrd.XL_CELL_NUMBER and (padding := paddings.get(sheet.cell_xf_index(row, column))):
+                marks.paddings[row, column] = padding
+    return marks

@@ -1,0 +1,87 @@
+"""Which column is which."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from fas_client.files.tables.ids import SPACES, read_id
+
+# Other headings that mean the same, the likeliest first.
+_SYNONYMS = {
+    "product": ("products", "product id", "product no", "product number", "product code", "product name"),
+    "part": ("parts", "part id", "part no", "part number", "part code", "part name", "component"),
+    "station": ("stations", "station id", "station name"),
+    "operation": ("operations", "operation id"),
+    "time": ("times", "assembly time", "operation time", "travel time", "duration"),
+    "after": ("predecessors", "predecessor"),
+    "origin": ("from",),
+    "destination": ("to",),
+}
+NUMERIC = frozenset({"time", "demand", "slots", "feeder_slots", "step"})
+_UNITS = {"ms": "ms", "s": "s", "sec": "s", "seconds": "s", "min": "min", "minutes": "min", "h": "h", "hours": "h"}
+_REMARK = re.compile(rf"(?<=\w)\s*[(\[]([^()\[\]]*)[)\]]\W*$|(?<=time)[\s_/,]+(?:in )?({'|'.join(_UNITS)})$")
+_STATION_TIME = re.compile(r"time(?:[\s_]at[\s_]|\s?@)(.+)", re.IGNORECASE | re.DOTALL)
+_TOTALS = frozenset({"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "suma", "razem"})
+
+
+@dataclass(frozen=True)
+class Schema:
+    """The columns of one kind of table. A column in `lists` may go on in others: after, after 2, after 3."""
+
+    name: str
+    required: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+    lists: tuple[str, ...] = ()
+    synonyms: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.required + self.optional
+
+    def spellings(self, column: str) -> tuple[str, ...]:
+        return (column, *_SYNONYMS.get(column, ()), *self.synonyms.get(column, ()))
+
+    def match(self, row: Sequence[object]) -> dict[str, list[int]]:
+        """Where each of the columns stands, if `row` is the header."""
+        keys = [key(value) for value in row]
+        stems = [word.rstrip("0123456789") for word in keys]
+        found: dict[str, list[int]] = {}
+        for column in self.columns:
+            words = stems if column in self.lists else keys
+            wanted = next((word for word in map(key, self.spellings(column)) if word in words), None)
+            if wanted is not None:
+                found[column] = [index for index, word in enumerate(words) if word == wanted]
+        return found
+
+
+def key(heading: object) -> str:
+    """A heading without its case, spaces, punctuation and unit."""
+    return _split(heading)[0] if isinstance(heading, str) and 0 < len(heading) < 200 else ""
+
+
+def time_unit(heading: object) -> str:
+    """The unit in a heading such as "Time (s)"."""
+    return _UNITS.get(_split(heading)[1], "") if isinstance(heading, str) else ""
+
+
+def timed_station(heading: object) -> str:
+    """The station of a heading such as "time at A"."""
+    match = _STATION_TIME.fullmatch(heading.strip(SPACES)) if isinstance(heading, str) else None
+    return read_id(match[1].strip(SPACES)) if match else ""
+
+
+def is_total(label: object) -> bool:
+    return key(label) in _TOTALS
+
+
+@lru_cache(maxsize=4096)
+def _split(heading: str) -> tuple[str, str]:
+    text = unicodedata.normalize("NFKC", heading).casefold().strip(SPACES)
+    remark = _REMARK.search(text)
+    word, unit = (text[: remark.start()], remark[1] or remark[2] or "") if remark else (text, "")
+    # The marks of a delimiter stay, so that an unsplit line such as "part;" is not taken for a heading.
+    return re.sub(r"[^\w,;|\t]|_", "", word), unit.strip(" .")

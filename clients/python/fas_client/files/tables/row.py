@@ -1,0 +1,176 @@
+"""One row's values as ids, numbers and lists. A bad value is reported with its place, and reading goes on."""
+
+from __future__ import annotations
+
+import datetime
+import math
+import re
+from collections.abc import Container, Iterable, Mapping
+
+from fas_client.files.encoding import explain_doubt
+from fas_client.files.faults import show, suggest
+from fas_client.files.options import MAX_COUNT
+from fas_client.files.sheets.csv_text import unguard
+from fas_client.files.sheets.marks import error_value
+from fas_client.files.sheets.sheet import Padded, Sheet, Unreadable, number_text
+from fas_client.files.tables.context import Context
+from fas_client.files.tables.ids import ERROR_TEXT, SPACES, AmbiguousListError, read_id, read_list
+from fas_client.files.tables.numbers import readings
+
+# A column's name in its schema, or its index in the sheet.
+Column = str | int
+_YES = ("yes", "y", "true", "1", "x", "ja", "wahr", "tak", "prawda")
+_NO = ("", "no", "n", "false", "0", "-", "nein", "falsch", "nie", "fałsz")
+_ROUNDED_CODE = re.compile(r"\d[.,]\d+E\+\d\d")
+_DATES = (datetime.date, datetime.time, datetime.timedelta)
+
+
+class Row:
+    def __init__(self, sheet: Sheet, index: int, columns: Mapping[str, list[int]], context: Context) -> None:
+        self.index = index
+        self.sheet, self._columns, self._context = sheet, columns, context
+        self._values = sheet.rows[index]
+
+    def place(self, column: Column | None = None) -> str:
+        if isinstance(column, str):
+            indices = self._columns.get(column)
+            return f"{self.sheet.at(self.index, indices[0])} ({column})" if indices else self.sheet.at(self.index)
+        return self.sheet.at(self.index, column)
+
+    def error(self, column: Column | None, message: str) -> None:
+        self._context.faults.error(self.place(column), message)
+
+    def warn(self, column: Column | None, message: str) -> None:
+        self._context.faults.warn(self.place(column), message)
+
+    def value(self, column: Column) -> object:
+        """As the sheet holds it, without surrounding spaces. A column that the table lacks is empty."""
+        if isinstance(column, str):
+            if column not in self._columns:
+                return ""
+            column = self._columns[column][0]
+        value = self._values[column] if column < len(self._values) else ""
+        return value.strip(SPACES) if isinstance(value, str) else value
+
+    def has(self, column: Column) -> bool:
+        if isinstance(column, str):
+            return any(self.value(index) != "" for index in self._columns.get(column, ()))
+        return self.value(column) != ""
+
+    def id(self, column: Column) -> str:
+        """Empty where there is none, or none that can be read."""
+        text = self._text(column)
+        if "\n" in text and self.sheet.delimiter and self.sheet.delimiter in text.partition("\n")[2]:
+            self.error(column, f'{show(text)} runs over several rows; remove the stray quote (")')
+        return read_id(text)
+
+    def required_id(self, column: Column) -> str:
+        if not self.has(column):
+            self.error(column, f"the {column if isinstance(column, str) else 'name'} is missing")
+        return self.id(column)
+
+    def reference(self, column: Column, known: Mapping[str, object], kind: str) -> str:
+        """An id from `known`, or else empty."""
+        name = self.required_id(column)
+        return name if name and self.check_known(column, [name], known, kind) else ""
+
+    def check_known(self, column: Column, names: Iterable[str], known: Mapping[str, object], kind: str) -> bool:
+        unknown = [name for name in names if name not in known]
+        for name in unknown:
+            self.error(column, f"{show(name)} is not {kind}{suggest(name, known)}")
+        return not unknown
+
+    def ids(self, column: str, known: Container[str]) -> list[str]:
+        """A list, which `known` helps to split. It may hold other ids."""
+        names: list[str] = []
+        for index in self._columns.get(column, ()):
+            try:
+                names += read_list(text, known) if (text := self._text(index)) else []
+            except AmbiguousListError as error:
+                fix = 'separate ids with ";", and put an id with a comma in double quotes'
+                self.error(index, f"{show(str(error))} can be split into ids in more than one way; {fix}")
+        return names
+
+    def number(self, column: Column) -> float | None:
+        """A number of 0 or more. None where there is none, and NaN where a fault was reported."""
+        value = self._usable(column)
+        if value is None or value == "":
+            return math.nan if value is None else None
+        if isinstance(value, Padded):
+            value = value.number
+        if isinstance(value, _DATES):
+            self.error(column, f"{value} is a date or a clock time; format the column as a number and type it again")
+            return math.nan
+        if isinstance(value, int | float) and not isinstance(value, bool):
+            number: float | None = float(value)
+        else:
+            number = self._parse(str(value), column)
+        if number is not None and not 0 <= number < math.inf:
+            self.error(column, f"{number_text(number)} is not a finite number of 0 or more")
+            return math.nan
+        return math.nan if number is None else number
+
+    def count(self, column: Column) -> int | None:
+        number = self.number(column)
+        if number is None or math.isnan(number):
+            return None
+        if not number.is_integer() or number > MAX_COUNT:
+            self.error(column, f"{number_text(number)} is not a whole number from 0 to {MAX_COUNT:,}")
+            return None
+        return int(number)
+
+    def flag(self, column: Column) -> bool:
+        text = self._text(column)
+        if text.casefold() not in _YES + _NO:
+            self.error(column, f"{show(text)} is neither yes nor no")
+        return text.casefold() in _YES
+
+    def _usable(self, column: Column) -> object:
+        """The value, or None if it was reported as an error."""
+        value = self.value(column)
+        if isinstance(value, str) and value.startswith(("#", "E")) and ERROR_TEXT.fullmatch(value):
+            value = error_value(value)
+        if isinstance(value, Unreadable):
+            self.error(column, value.problem)
+            return None
+        return value
+
+    def _text(self, column: Column) -> str:
+        value = self._usable(column)
+        if isinstance(value, str):
+            return value if self.sheet.delimiter is None else self._csv_text(value, column)
+        if isinstance(value, Padded):
+            return value.text
+        if isinstance(value, bool):
+            return str(value).upper()
+        if isinstance(value, int | float) and abs(value) < 1e15:
+            return f"{value:.15g}"
+        if value is not None:
+            became = "a date or a clock time" if isinstance(value, _DATES) else "a number that has lost digits"
+            self.error(column, f"this has become {became} ({value}); format the column as text and type it again")
+        return ""
+
+    def _csv_text(self, text: str, column: Column) -> str:
+        if not self.sheet.encoding_is_certain and not text.isascii():
+            if self._context.faults.is_first(f"encoding of {self.sheet.place}"):
+                self.error(column, explain_doubt(text))
+        elif "E+" in text and _ROUNDED_CODE.fullmatch(text):
+            self.warn(column, f"{show(text)} looks like a long code that a spreadsheet has rounded")
+        return unguard(text)
+
+    def _parse(self, text: str, column: Column) -> float | None:
+        values = readings(text)
+        decimal = self._context.options.decimal
+        if decimal is None and len(set(values.values())) > 1:
+            # Where the decimal mark is a comma, programs put something else between the fields.
+            is_plain = self.sheet.delimiter == "," and "." in text and "comma" not in self._context.decimal_marks
+            decimal = "point" if is_plain else self._context.infer_decimal(text, self.place(column))
+            if decimal is None:
+                choices = (f"{number_text(value)} with --decimal {mark}" for mark, value in values.items())
+                self.error(column, f"{show(text)} is ambiguous: it is {' and '.join(choices)}")
+                return None
+        number = values.get(decimal) if decimal else next(iter(values.values()), None)
+        if number is None:
+            hint = f" with --decimal {decimal}" if values else "; write digits alone, with no unit or formula"
+            self.error(column, f"{show(text)} is not a number{hint}")
+        return number
