@@ -28,7 +28,7 @@ lint: setup proto-check ## Check style, types, the contract and the import direc
 	$(BIN)/mypy
 	$(BIN)/buf lint proto
 	$(BIN)/buf format --diff --exit-code proto
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 format: setup ## Format the Python and .proto files
 	$(BIN)/ruff check --fix-only .
