@@ -13,9 +13,16 @@ import typer
 from fas_cli import commands
 from fas_cli.exit_status import ExitStatus
 from fas_cli.flags import with_groups
+from fas_cli.help import GroupedCommand
 from fas_cli.serve import serve
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
 
 
 def main() -> None:
@@ -91,7 +98,7 @@ def _explain(error: Exception) -> ExitStatus:
 
 
 for _command in (commands.solve, commands.check, commands.convert, commands.example, commands.solvers):
-    app.command(rich_help_panel="Plan")(with_groups(_explained(_command)))
-app.command(rich_help_panel="Serve")(serve)
+    app.command(cls=GroupedCommand)(with_groups(_explained(_command)))
+app.command(cls=GroupedCommand)(serve)
 for _job_command in (commands.submit, commands.watch, commands.cancel, commands.jobs):
-    app.command(rich_help_panel="Serve")(with_groups(_explained(_job_command)))
+    app.command(cls=GroupedCommand)(with_groups(_explained(_job_command)))

@@ -84,7 +84,7 @@ def answer(solution: pb.Solution) -> str:
 def quality(solution: pb.Solution) -> str:
     if solution.status == pb.STATUS_OPTIMAL:
         return "This is optimal: no plan has a smaller max load."
-    if not solution.HasField("plan") or not solution.HasField("lower_bound"):
+    if solution.status != pb.STATUS_FEASIBLE or not solution.HasField("lower_bound"):
         return ""
     return (
         f"That is at most {gap(solution.max_load, solution.lower_bound)} from the optimum: "
