@@ -1,0 +1,116 @@
+"""The questions that a checker answers. Requests arrive as bytes, and responses leave as bytes."""
+
+from __future__ import annotations
+
+import pickle
+import time
+from typing import TypeAlias
+
+from fas.v1 import planner_pb2 as pb
+from fas.v1.instance_pb2 import Instance
+from fas.v1.solution_pb2 import STATUS_UNKNOWN, Finding, Solution
+from fas_service.checking.messages import Checked
+from fas_service.decoding import decode, unknown_fields
+from fas_service.errors import BadRequestError
+from fas_service.settings import ServerSettings
+from fas_solvers import contract
+from fas_solvers.findings import InvalidInputError
+from fas_solvers.registry import Registry
+
+SolveRequest: TypeAlias = pb.SolveRequest | pb.SolveStreamRequest | pb.SubmitJobRequest
+Findings: TypeAlias = list[tuple[str, str]]
+
+_MOST_STREAMED_ITERATIONS = 10_000
+_LONGEST_LABEL = 256
+
+
+class Checks:
+    def __init__(self, settings: ServerSettings, registry: Registry) -> None:
+        self._settings = settings
+        self._registry = registry
+
+    def solve(self, kind: str, data: bytes) -> Checked:
+        began = time.thread_time()
+        request: SolveRequest = decode(getattr(pb, kind), data)
+        _refuse(self._oversize(request.instance))
+        findings = unknown_fields(request) + self._beyond_limits(request)
+        try:
+            read = contract.read_request(request.instance, request.options, self._registry)
+        except InvalidInputError as error:
+            raise BadRequestError([(each.field, each.message) for each in error.findings] + findings) from error
+        _refuse(findings)
+        blank = Solution(
+            status=STATUS_UNKNOWN,
+            solver=read.solver.name,
+            seed=request.options.seed,
+            time_unit=request.instance.time_unit,
+            warnings=[Finding(field=each.field, message=each.message) for each in read.warnings],
+        )
+        name, time_limit = request.instance.name, read.settings.time_limit
+        return Checked(
+            problem=pickle.dumps((read.problem, read.settings, read.warnings), pickle.HIGHEST_PROTOCOL),
+            blank=blank.SerializeToString(),
+            name=name if len(name) <= _LONGEST_LABEL else f"{name[:_LONGEST_LABEL]}…",
+            threads=request.options.threads,
+            time_limit=time_limit and min(time_limit, self._settings.max_time_limit),  # The default may be above it.
+            iterations=read.settings.iterations,
+            every_iteration=getattr(request, "every_iteration", False),
+            request_id=getattr(request, "request_id", ""),
+            cost=time.thread_time() - began,
+        )
+
+    def same_job(self, one: bytes, other: bytes) -> bool:
+        """Equal messages may differ as bytes, for one in the order of their maps."""
+        return decode(pb.SubmitJobRequest, one) == decode(pb.SubmitJobRequest, other)
+
+    def validate_instance(self, data: bytes) -> bytes:
+        request = decode(pb.ValidateInstanceRequest, data)
+        _refuse(unknown_fields(request))
+        if oversize := self._oversize(request.instance):
+            errors = [Finding(field=field, message=message) for field, message in oversize]
+            return pb.ValidateInstanceResponse(errors=errors).SerializeToString()
+        return contract.validate_instance(request.instance).SerializeToString()
+
+    def evaluate_plan(self, data: bytes) -> bytes:
+        request = decode(pb.EvaluatePlanRequest, data)
+        _refuse(unknown_fields(request) + self._oversize(request.instance))
+        return contract.evaluate_plan(request.instance, request.plan).SerializeToString()
+
+    def list_solvers(self) -> bytes:
+        return contract.list_solvers(self._registry).SerializeToString()
+
+    def _oversize(self, instance: Instance) -> Findings:
+        """Counts alone, before any array is made."""
+        settings = self._settings
+        sizes = [
+            ("stations", "stations", len(instance.stations), settings.max_stations, "--max-stations"),
+            ("parts", "parts", len(instance.parts), settings.max_parts, "--max-parts"),
+            ("products", "products", len(instance.products), settings.max_operations, "--max-operations"),
+        ]
+        if len(instance.products) <= settings.max_operations:
+            operations = sum(len(product.operations) for product in instance.products)
+            sizes.append(("products", "operations", operations, settings.max_operations, "--max-operations"))
+        return [
+            (field, f"{count} {things} are more than this server's limit of {limit} ({flag})")
+            for field, things, count, limit, flag in sizes
+            if count > limit
+        ]
+
+    def _beyond_limits(self, request: SolveRequest) -> Findings:
+        findings = []
+        options, longest = request.options, self._settings.max_time_limit
+        if (seconds := options.time_limit.seconds + options.time_limit.nanos / 1e9) > longest:
+            message = f"{seconds:g} s is more than this server's limit of {longest:g} s (--max-time-limit)"
+            findings.append(("options.time_limit", message))
+        if getattr(request, "every_iteration", False) and not 0 < options.iterations <= _MOST_STREAMED_ITERATIONS:
+            given = options.iterations if options.HasField("iterations") else "none"
+            message = f"needs options.iterations of at most {_MOST_STREAMED_ITERATIONS}, and the request has {given}"
+            findings.append(("every_iteration", message))
+        if (length := len(getattr(request, "request_id", ""))) > _LONGEST_LABEL:
+            findings.append(("request_id", f"has {length} characters: use at most {_LONGEST_LABEL}"))
+        return findings
+
+
+def _refuse(findings: Findings) -> None:
+    if findings:
+        raise BadRequestError(findings)

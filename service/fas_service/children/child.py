@@ -1,0 +1,107 @@
+"""The server's handle on a child process."""
+
+from __future__ import annotations
+
+import asyncio
+import math
+import pickle
+import signal
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import psutil
+
+from fas_service.children.parent import HEADER, frame
+from fas_service.children.spawning import Spawned
+from fas_service.settings import MEGABYTE
+
+_PATROL_INTERVAL = 0.1
+
+
+@dataclass(frozen=True)
+class Lost:
+    """The last message of every child."""
+
+    cause: str
+    """Completes "the worker ...", as in "exited with status 3"."""
+    killed: bool = False
+    """Whether the server itself ended it."""
+    blameless: bool = False
+    """Whether it went with its whole machine."""
+
+
+class Child:
+    """Passes each message of a process to `listener`, and kills the process if it outgrows its memory."""
+
+    def __init__(self, spawned: Spawned, listener: Callable[[Any], None], memory_mb: float = math.inf) -> None:
+        self.pid = spawned.process.pid
+        self._spawned = spawned
+        self._listener = listener
+        self._memory_mb = memory_mb
+        self._usage = psutil.Process(self.pid)
+        self._killed: Lost | None = None
+        self._ended = False
+        self._unsent: list[bytes] = []
+        self._writer: asyncio.StreamWriter | None = None
+        self._life = asyncio.create_task(self._live())
+
+    def send(self, message: object) -> None:
+        if self._writer is None:
+            self._unsent.append(frame(message))
+        elif not self._writer.is_closing():
+            self._writer.write(frame(message))
+
+    def kill(self, cause: str) -> None:
+        if not self._ended:
+            self._killed = self._killed or Lost(cause, killed=True)
+            self._spawned.kill()
+
+    async def wait(self) -> None:
+        await asyncio.shield(self._life)
+
+    async def close(self) -> None:
+        self.kill("was shut down")
+        await self.wait()
+
+    def memory_share(self) -> float:
+        """Its resident memory, as a share of the limit."""
+        try:
+            return self._usage.memory_info().rss / MEGABYTE / self._memory_mb
+        except psutil.Error:
+            return 0
+
+    async def _live(self) -> None:
+        reader, self._writer = await asyncio.open_unix_connection(sock=self._spawned.socket, limit=MEGABYTE)
+        self._writer.write(b"".join(self._unsent))
+        self._unsent.clear()
+        patrol = asyncio.create_task(self._patrol(self._writer))
+        try:
+            with suppress(EOFError, OSError):
+                while True:
+                    (size,) = HEADER.unpack(await reader.readexactly(HEADER.size))
+                    self._listener(pickle.loads(await reader.readexactly(size)))
+        finally:
+            patrol.cancel()
+            self._ended = True
+            self._spawned.kill()
+            self._writer.transport.abort()
+            await asyncio.sleep(0)  # The transport lets go of the socket on the loop's next turn.
+            status = await asyncio.to_thread(self._spawned.reap)
+            self._listener(self._killed or Lost(_describe(status)))
+
+    async def _patrol(self, writer: asyncio.StreamWriter) -> None:
+        while self._spawned.process.poll() is None:
+            if self.memory_share() > 1:
+                self.kill(f"used more than {self._memory_mb} MB of memory (--max-worker-memory-mb)")
+            await asyncio.sleep(_PATROL_INTERVAL)
+        # It has ended, but something that it forked may hold the socket open.
+        await asyncio.sleep(_PATROL_INTERVAL)
+        writer.close()
+
+
+def _describe(status: int) -> str:
+    if status >= 0:
+        return f"exited with status {status}"
+    return f"was ended by signal {-status} ({signal.strsignal(-status)})"

@@ -1,0 +1,67 @@
+"""Starts child processes. It imports little, so that they can start before the server's own imports."""
+
+from __future__ import annotations
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Self
+
+SEARCHER = "fas_service.workers.searcher"
+CHECKER = "fas_service.checking.checker"
+RAY_DRIVER = "fas_service.ray.driver"
+
+# The scheduler counts search threads, so a linear algebra library may not add its own.
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
+_STANDARD_ERROR = 2
+
+
+class Spawned:
+    """A fresh interpreter for one module. A fork would hang in gRPC, and `spawn` would rerun the user's script."""
+
+    def __init__(self, module: str) -> None:
+        self.socket, theirs = socket.socketpair()
+        with theirs:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-m", module, str(theirs.fileno())],
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.PIPE,  # Never written: it closes when this process ends, in whichever way.
+                stdout=_STANDARD_ERROR,  # What a plugin prints is no part of the caller's output.
+                env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+                process_group=0,  # Out of reach of the terminal's Ctrl-C.
+            )
+
+    def kill(self) -> None:
+        """End it at once, with whatever it has started."""
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self.process.pid, signal.SIGKILL)
+
+    def reap(self) -> int:
+        """Wait for its end, and give its exit status."""
+        status = self.process.wait()
+        assert self.process.stdin is not None
+        self.process.stdin.close()
+        self.socket.close()
+        return status
+
+
+class Nursery:
+    """Hands out processes, first those that were started ahead of need."""
+
+    def __init__(self, modules: Iterable[str] = ()) -> None:
+        self._early = {module: Spawned(module) for module in modules}
+
+    def take(self, module: str) -> Spawned:
+        return self._early.pop(module, None) or Spawned(module)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for spawned in self._early.values():
+            spawned.kill()
+            spawned.reap()

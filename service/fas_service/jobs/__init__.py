@@ -1,0 +1,1 @@
+"""Durable jobs: solves that are on disk, and outlive the connection and the server."""

@@ -1,0 +1,51 @@
+"""The job database's tables, and the way from each version of them to the next."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Sequence
+
+from fas_service.errors import StartupError
+
+# A released step is never edited: add the next one. Blobs are fas.v1 messages, which later releases can always read.
+# The large ones have tables of their own, since SQLite rewrites a whole row to change any of it.
+MIGRATIONS = (
+    """
+    CREATE TABLE jobs (
+        number INTEGER PRIMARY KEY AUTOINCREMENT,
+        id TEXT NOT NULL UNIQUE,
+        request_id TEXT UNIQUE,
+        solver TEXT NOT NULL,
+        state INTEGER NOT NULL,  -- JobState
+        end_time REAL,  -- Unix time
+        threads INTEGER NOT NULL,
+        crashes INTEGER NOT NULL,
+        traceparent TEXT NOT NULL,
+        job BLOB NOT NULL,  -- Job, without its solution
+        progress BLOB NOT NULL  -- Progress, without its plan
+    );
+    CREATE INDEX jobs_by_state ON jobs (state, number);
+    CREATE INDEX jobs_by_end_time ON jobs (end_time);
+    CREATE TABLE requests (
+        id TEXT PRIMARY KEY REFERENCES jobs (id) ON DELETE CASCADE,
+        request BLOB NOT NULL  -- SubmitJobRequest
+    );
+    CREATE TABLE solutions (
+        id TEXT PRIMARY KEY REFERENCES jobs (id) ON DELETE CASCADE,
+        solution BLOB NOT NULL  -- Solution
+    );
+    """,
+)
+
+
+def migrate(database: sqlite3.Connection, name: str, migrations: Sequence[str] = MIGRATIONS) -> None:
+    """Bring it to the newest version. Each step happens whole or not at all."""
+    (version,) = database.execute("PRAGMA user_version").fetchone()
+    if version > len(migrations):
+        raise StartupError(
+            f"{name} has schema version {version}, and this release knows versions up to {len(migrations)}: "
+            "run the newer release that wrote it, or give another --data"
+        )
+    for number, step in enumerate(migrations[version:], version + 1):
+        with database:
+            database.executescript(f"BEGIN; {step}; PRAGMA user_version = {number};")

@@ -1,0 +1,132 @@
+"""The job database. Every method blocks, and a write is on disk when it returns."""
+
+from __future__ import annotations
+
+import fcntl
+import sqlite3
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
+
+from fas.v1.planner_pb2 import Job, Progress
+from fas.v1.solution_pb2 import Solution
+from fas_service.errors import StartupError
+from fas_service.jobs.schema import migrate
+
+DATABASE = "jobs.sqlite"
+_RECORDS = "SELECT job, progress, solution, threads, crashes, traceparent FROM jobs JOIN solutions USING (id)"
+
+
+class Record(NamedTuple):
+    """All that is kept of a job, but for its request."""
+
+    job: Job
+    progress: Progress
+    solution: Solution | None
+    """None in an update that leaves the stored one as it is."""
+    threads: int
+    crashes: int
+    traceparent: str
+
+
+class Store:
+    def __init__(self, folder: Path | None) -> None:
+        """With no folder, the jobs are kept in memory."""
+        name = ":memory:" if folder is None else str(Path(folder, DATABASE))
+        with ExitStack() as stack:
+            try:
+                if folder is not None:
+                    _claim(Path(folder), stack)
+                self._database = sqlite3.connect(name, check_same_thread=False)
+                stack.callback(self._database.close)
+                migrate(self._database, name)
+                for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+                    self._database.execute(f"PRAGMA {pragma}")
+            except (OSError, sqlite3.Error) as error:
+                raise StartupError(f"cannot keep jobs in {name}: {error}; check --data") from error
+            self.close = stack.pop_all().close
+
+    def insert(self, record: Record, request: bytes) -> bool:
+        """False, with nothing written, if a job has that request id already."""
+        job = record.job
+        with self._database:
+            inserted = self._database.execute(
+                "INSERT INTO jobs (id, request_id, solver, state, threads, crashes, traceparent, job, progress) "
+                "VALUES (?, ?, ?, ?, ?, 0, ?, x'', x'') ON CONFLICT (request_id) DO NOTHING",
+                (job.id, job.request_id or None, job.solver, job.state, record.threads, record.traceparent),
+            ).rowcount
+            if inserted:
+                self._database.execute("INSERT INTO requests VALUES (?, ?)", (job.id, request))
+                self._update(record)
+        return bool(inserted)
+
+    def update(self, records: Iterable[Record]) -> None:
+        with self._database:
+            for record in records:
+                self._update(record)
+
+    def get(self, job_id: str) -> Record | None:
+        row = self._database.execute(f"{_RECORDS} WHERE id = ?", (job_id,)).fetchone()
+        return None if row is None else _record(*row)
+
+    def unfinished(self) -> list[Record]:
+        """Oldest first."""
+        return [_record(*row) for row in self._database.execute(f"{_RECORDS} WHERE end_time IS NULL ORDER BY number")]
+
+    def request(self, job_id: str) -> bytes:
+        row = self._database.execute("SELECT request FROM requests WHERE id = ?", (job_id,)).fetchone()
+        return b"" if row is None else bytes(row[0])
+
+    def id_of_request(self, request_id: str) -> str | None:
+        row = self._database.execute("SELECT id FROM jobs WHERE request_id = ?", (request_id,)).fetchone()
+        return None if row is None else str(row[0])
+
+    def page(self, *, before: int, size: int, states: Sequence[int], solver: str) -> list[tuple[int, Job]]:
+        """Jobs with their numbers, newest first."""
+        in_states = f"AND state IN ({', '.join('?' * len(states))})" if states else ""
+        rows = self._database.execute(
+            f"SELECT number, job FROM jobs WHERE number < ? AND ? IN ('', solver) {in_states} "
+            "ORDER BY number DESC LIMIT ?",
+            (before, solver, *states, size),
+        )
+        return [(number, Job.FromString(job)) for number, job in rows]
+
+    def delete(self, job_id: str) -> bool:
+        with self._database:
+            return bool(self._database.execute("DELETE FROM jobs WHERE id = ?", (job_id,)).rowcount)
+
+    def expire(self, *, ended_before: float, most: int) -> int:
+        with self._database:
+            return self._database.execute(
+                "DELETE FROM jobs WHERE number IN (SELECT number FROM jobs WHERE end_time < ? LIMIT ?)",
+                (ended_before, most),
+            ).rowcount
+
+    def _update(self, record: Record) -> None:
+        job = record.job
+        end_time = job.end_time.ToNanoseconds() / 1e9 if job.HasField("end_time") else None
+        changed = self._database.execute(  # A job that has ended never changes again.
+            "UPDATE jobs SET state = ?, end_time = ?, crashes = ?, job = ?, progress = ? "
+            "WHERE id = ? AND end_time IS NULL",
+            (job.state, end_time, record.crashes, job.SerializeToString(), record.progress.SerializeToString(), job.id),
+        ).rowcount
+        if changed and record.solution is not None:
+            self._database.execute(
+                "REPLACE INTO solutions VALUES (?, ?)", (job.id, record.solution.SerializeToString())
+            )
+
+
+def _claim(folder: Path, stack: ExitStack) -> None:
+    """The kernel drops the lock when the server ends, in whichever way."""
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    lock = stack.enter_context((folder / "lock").open("a"))
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise StartupError(f"another server is using {folder}: stop it, or give another --data") from None
+
+
+def _record(job: bytes, progress: bytes, solution: bytes, threads: int, crashes: int, traceparent: str) -> Record:
+    messages = Job.FromString(job), Progress.FromString(progress), Solution.FromString(solution)
+    return Record(*messages, threads, crashes, traceparent)

@@ -1,0 +1,76 @@
+"""Every metric. They all live in the server's own process, and no label holds a job id or a user's text."""
+
+from __future__ import annotations
+
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
+
+from fas.v1.planner_pb2 import Progress
+from fas.v1.solution_pb2 import STOP_REASON_CANCELLED, STOP_REASON_FAILED, Solution, Status
+
+_OUTCOMES = ("optimal", "feasible", "infeasible", "unknown", "failed", "cancelled")
+_EVENTS = ("improvement", "aspiration", "restart")
+_SECONDS = (0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300, 900, 3600)
+_GAPS = (0, 0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 1)
+_CALL = ("grpc_type", "grpc_service", "grpc_method")
+
+
+class Metrics:
+    """The metrics of one server."""
+
+    def __init__(self) -> None:
+        self.registry = CollectorRegistry()
+        ProcessCollector(registry=self.registry)
+        self.worker_restarts = self._counter("fas_worker_restarts_total", "Workers lost or replaced.")
+        self.preemptions = self._counter("fas_preemptions_total", "Searches set aside for a waiting caller.")
+        self.store_errors = self._counter("fas_store_errors_total", "Failed reads and writes of the job database.")
+        self.running = self._gauge("fas_jobs_running", "Solves on a worker.")
+        self.queued = self._gauge("fas_jobs_queued", "Solves waiting for a worker.")
+        self.queue_limit = self._gauge("fas_queue_limit", "The most jobs, and the most calls, that may wait.")
+        self.cores = self._gauge("fas_cores", "Search threads that can run at once.")
+        self.queue_wait = self._histogram("fas_queue_wait_seconds", "Time from acceptance to the first start.")
+        self.calls_started = self._counter("grpc_server_started_total", "RPCs started.", *_CALL)
+        self.calls_handled = self._counter("grpc_server_handled_total", "RPCs completed.", *_CALL, "grpc_code")
+        self.call_seconds = self._histogram("grpc_server_handling_seconds", "Time to handle an RPC.", *_CALL)
+        self._jobs = self._counter("fas_jobs_total", "Solves ended, by whichever RPC.", "solver", "outcome")
+        self._iterations = self._counter("fas_iterations_total", "Search iterations.", "solver")
+        self._events = self._counter("fas_search_events_total", "Events within searches.", "solver", "event")
+        self._duration = self._histogram("fas_solve_duration_seconds", "Search time of a solve.", "solver")
+        self._time_to_best = self._histogram("fas_time_to_best_seconds", "Search time to the best plan.", "solver")
+        self._gap = self._histogram("fas_gap_ratio", "(max load - lower bound) / max load.", "solver", buckets=_GAPS)
+
+    def add_solver(self, solver: str) -> None:
+        """Start its series at 0, so that `rate` sees their first step."""
+        for outcome in _OUTCOMES:
+            self._jobs.labels(solver, outcome)
+        for event in _EVENTS:
+            self._events.labels(solver, event)
+        for metric in (self._iterations, self._duration, self._time_to_best, self._gap):
+            metric.labels(solver)
+
+    def count_progress(self, solver: str, before: Progress, now: Progress) -> None:
+        self._iterations.labels(solver).inc(max(0, now.iteration - before.iteration))
+        for event in _EVENTS:  # Not the plugin's own keys, which could be anything.
+            if (more := now.events.get(event, 0) - before.events.get(event, 0)) > 0:
+                self._events.labels(solver, event).inc(more)
+
+    def count_solution(self, solver: str, solution: Solution) -> None:
+        self._jobs.labels(solver, outcome_label(solution)).inc()
+        if solution.stats.HasField("solve_time"):
+            self._duration.labels(solver).observe(solution.stats.solve_time.ToNanoseconds() / 1e9)
+        if solution.HasField("max_load"):
+            self._time_to_best.labels(solver).observe(solution.stats.time_to_best.ToNanoseconds() / 1e9)
+            self._gap.labels(solver).observe(1 - solution.lower_bound / solution.max_load if solution.max_load else 0)
+
+    def _counter(self, name: str, text: str, *labels: str) -> Counter:
+        return Counter(name, text, labels, registry=self.registry)
+
+    def _gauge(self, name: str, text: str) -> Gauge:
+        return Gauge(name, text, registry=self.registry)
+
+    def _histogram(self, name: str, text: str, *labels: str, buckets: tuple[float, ...] = _SECONDS) -> Histogram:
+        return Histogram(name, text, labels, registry=self.registry, buckets=buckets)
+
+
+def outcome_label(solution: Solution) -> str:
+    stopped = {STOP_REASON_FAILED: "failed", STOP_REASON_CANCELLED: "cancelled"}
+    return stopped.get(solution.stop_reason) or Status.Name(solution.status).removeprefix("STATUS_").lower()

@@ -1,0 +1,50 @@
+"""The server's picture of its actors, and where a search should go."""
+
+from __future__ import annotations
+
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+from fas_service.children.child import Lost
+from fas_service.workers.backend import Listener
+from fas_service.workers.messages import Command, Report
+
+
+@dataclass(eq=False)
+class RemoteWorker:
+    """An actor, which holds one CPU. A search with more threads also takes idle actors of that node, for their CPUs."""
+
+    number: int
+    on_send: Callable[[RemoteWorker, Command], None]
+    on_kill: Callable[[RemoteWorker, str], None]
+    listener: Listener | None = None
+    node: str = ""
+    """Empty until Ray has placed it."""
+    fault: str = ""
+    warmed: bool = False
+    idle_since: float = field(default_factory=time.monotonic)
+
+    def send(self, command: Command) -> None:
+        self.on_send(self, command)
+
+    def kill(self, cause: str) -> None:
+        self.on_kill(self, cause)
+
+    def tell(self, report: Report | Lost) -> None:
+        if self.listener is not None:
+            self.listener(report)
+
+
+def place(idle: Iterable[RemoteWorker], threads: int) -> list[list[RemoteWorker]]:
+    """The actors of each island. The emptiest node comes first: that spreads jobs, and makes the fewest islands."""
+    nodes: dict[str, list[RemoteWorker]] = defaultdict(list)
+    for worker in sorted(idle, key=lambda worker: not worker.warmed):
+        nodes[worker.node].append(worker)
+    islands = []
+    for workers in sorted(nodes.values(), key=lambda workers: (workers[0].warmed, len(workers)), reverse=True):
+        if threads > 0:
+            islands.append(workers[:threads])
+            threads -= len(workers)
+    return islands

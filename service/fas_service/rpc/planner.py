@@ -1,0 +1,142 @@
+"""The handlers of `fas.v1.PlannerService`. They take bytes, so that no cell is ever parsed on the event loop."""
+
+from __future__ import annotations
+
+import uuid
+from collections import deque
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import partial
+
+import grpc
+from google.protobuf.message import Message
+
+from fas.v1 import planner_pb2 as pb
+from fas.v1.solution_pb2 import STOP_REASON_CANCELLED, STOP_REASON_SHUTDOWN, Solution
+from fas_service.checking.messages import Checked
+from fas_service.checking.pool import Checkers
+from fas_service.decoding import MessageT, decode_small, unknown_fields
+from fas_service.errors import BadRequestError, UnavailableError
+from fas_service.jobs.office import JobOffice
+from fas_service.logs import traceparent
+from fas_service.rpc.gate import Context, Handler
+from fas_service.scheduling.run import Run
+from fas_service.scheduling.scheduler import Scheduler
+from fas_service.settings import ServerSettings
+
+SERVICE = pb.DESCRIPTOR.services_by_name["PlannerService"]
+
+
+class Planner:
+    def __init__(self, settings: ServerSettings, checkers: Checkers, scheduler: Scheduler, jobs: JobOffice) -> None:
+        self._default_threads = settings.threads
+        self._checkers, self._scheduler, self._jobs = checkers, scheduler, jobs
+
+    def handler(self) -> grpc.GenericRpcHandler:
+        methods: dict[str, Handler] = {}
+        for method in SERVICE.methods:
+            make = (
+                grpc.unary_stream_rpc_method_handler if method.server_streaming else grpc.unary_unary_rpc_method_handler
+            )
+            methods[method.name] = make(getattr(self, method.name), response_serializer=_serialized)
+        return grpc.method_handlers_generic_handler(SERVICE.full_name, methods)
+
+    async def Solve(self, request: bytes, context: Context) -> pb.SolveResponse:
+        async with self._solving("SolveRequest", request, context) as run:
+            await run.wait()
+            return pb.SolveResponse(solution=_answer(run))
+
+    async def SolveStream(self, request: bytes, context: Context) -> None:
+        async with self._solving("SolveStreamRequest", request, context) as run:
+            async for progress in run.follow():
+                await context.write(pb.SolveStreamResponse(progress=progress))
+            await context.write(pb.SolveStreamResponse(solution=_answer(run)))
+
+    async def SubmitJob(self, request: bytes, context: Context) -> pb.SubmitJobResponse:
+        self._checkers.refuse_if_crowded()
+        run = await self._checked_run("SubmitJobRequest", request, durable=True)
+        assert run.checked is not None
+        return pb.SubmitJobResponse(job=await self._jobs.submit(request, run.checked, run))
+
+    async def GetJob(self, request: bytes, context: Context) -> pb.GetJobResponse:
+        return pb.GetJobResponse(job=await self._jobs.get(_read(pb.GetJobRequest, request).job_id))
+
+    async def WatchJob(self, request: bytes, context: Context) -> None:
+        job_id = _read(pb.WatchJobRequest, request).job_id
+        if (live := self._jobs.live(job_id)) is None:
+            job = await self._jobs.get(job_id)
+        else:
+            async for progress in live.run.follow():
+                await context.write(pb.WatchJobResponse(progress=progress))
+            job = await self._jobs.outcome(live)
+        last = pb.WatchJobResponse(solution=job.solution)
+        job.ClearField("solution")
+        last.job.CopyFrom(job)
+        await context.write(last)
+
+    async def CancelJob(self, request: bytes, context: Context) -> pb.CancelJobResponse:
+        return pb.CancelJobResponse(job=await self._jobs.cancel(_read(pb.CancelJobRequest, request).job_id))
+
+    async def ListJobs(self, request: bytes, context: Context) -> pb.ListJobsResponse:
+        return await self._jobs.page(_read(pb.ListJobsRequest, request))
+
+    async def DeleteJob(self, request: bytes, context: Context) -> pb.DeleteJobResponse:
+        await self._jobs.delete(_read(pb.DeleteJobRequest, request).job_id)
+        return pb.DeleteJobResponse()
+
+    async def ValidateInstance(self, request: bytes, context: Context) -> bytes:
+        self._checkers.refuse_if_crowded()
+        return await self._checkers.validate_instance(request)
+
+    async def EvaluatePlan(self, request: bytes, context: Context) -> bytes:
+        self._checkers.refuse_if_crowded()
+        return await self._checkers.evaluate_plan(request)
+
+    async def ListSolvers(self, request: bytes, context: Context) -> bytes:
+        _read(pb.ListSolversRequest, request)
+        self._checkers.refuse_if_crowded()
+        return await self._checkers.list_solvers()
+
+    @asynccontextmanager
+    async def _solving(self, kind: str, request: bytes, context: Context) -> AsyncIterator[Run]:
+        """A solve that lasts no longer than its call."""
+        self._checkers.refuse_if_crowded()
+        self._scheduler.refuse_if_full(durable=False)
+        run = await self._checked_run(kind, request, durable=False)
+        self._scheduler.refuse_if_full(durable=False)
+        self._scheduler.add(run, time_to_answer=context.time_remaining())
+        try:
+            yield run
+        finally:
+            self._scheduler.stop(run, STOP_REASON_CANCELLED)
+
+    async def _checked_run(self, kind: str, request: bytes, *, durable: bool) -> Run:
+        check = partial(self._checkers.solve, kind, request)
+        checked: Checked = await check()
+        return Run(
+            id=uuid.uuid4().hex,
+            durable=durable,
+            threads=checked.threads or (1 if checked.every_iteration else self._default_threads),
+            traceparent=traceparent.get(),
+            checked=checked,
+            check_again=check,
+            best=Solution.FromString(checked.blank),
+            iterations=deque(maxlen=checked.iterations) if checked.every_iteration else None,
+        )
+
+
+def _read(kind: type[MessageT], data: bytes) -> MessageT:
+    request = decode_small(kind, data)
+    if findings := unknown_fields(request):
+        raise BadRequestError(findings)
+    return request
+
+
+def _answer(run: Run) -> Solution:
+    if run.best.stop_reason == STOP_REASON_SHUTDOWN and not run.has_plan:
+        raise UnavailableError("the server shut down before the search had a plan")
+    return run.best
+
+
+def _serialized(response: Message | bytes) -> bytes:
+    return response if isinstance(response, bytes) else response.SerializeToString()

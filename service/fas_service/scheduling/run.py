@@ -1,0 +1,126 @@
+"""One solve, from its acceptance to its solution, as those who wait for it see it."""
+
+from __future__ import annotations
+
+import asyncio
+import math
+from collections import deque
+from collections.abc import AsyncIterator, Awaitable, Callable
+from dataclasses import dataclass, field
+
+from fas.v1.planner_pb2 import PHASE_QUEUED, Phase, Progress
+from fas.v1.solution_pb2 import Finding, Solution, StopReason
+from fas_service.checking.messages import Checked
+from fas_service.scheduling.totals import load_of, with_counts
+
+
+@dataclass(eq=False, kw_only=True)
+class Run:
+    id: str
+    durable: bool
+    threads: int
+    traceparent: str
+    checked: Checked | None
+    """Dropped if it would wait long, since a cell's arrays can be far larger than its request."""
+    check_again: Callable[[], Awaitable[Checked]]
+    best: Solution
+    """The best solution so far, and at the end the final one. Replaced, never changed."""
+    progress: Progress = field(default_factory=lambda: Progress(phase=PHASE_QUEUED))
+    """Totals over all attempts, without a plan. Replaced, never changed."""
+    attempts: int = 0
+    crashes: int = 0
+    running: bool = False
+    ended: bool = False
+    suspended: bool = False
+    """This server will do no more for it, and the next one will."""
+    error: str = ""
+    deadline: float = math.inf
+    """When the search must stop for the answer to be in time, on the event loop's clock."""
+    on_change: Callable[[], None] = lambda: None
+    iterations: deque[Progress] | None = None
+    """Every iteration that its one reader has yet to get, if the reader asked for that."""
+    _warnings: dict[str, str] = field(default_factory=dict)
+    _changed: asyncio.Event = field(default_factory=asyncio.Event)
+
+    @property
+    def solver(self) -> str:
+        return self.best.solver
+
+    @property
+    def has_plan(self) -> bool:
+        return self.best.HasField("max_load")
+
+    def solution(self) -> Solution:
+        """The solution as it stands."""
+        solution = with_counts(self.best, self.progress)
+        known = {finding.message for finding in solution.warnings}
+        solution.warnings.extend(Finding(field=at, message=m) for m, at in self._warnings.items() if m not in known)
+        return solution
+
+    def warn(self, place: str, message: str) -> None:
+        self._warnings[message] = place
+
+    def publish(self, progress: Progress, best: Solution | None = None) -> None:
+        self.progress = progress
+        self.best = self.best if best is None else best
+        self._notify()
+
+    def set_phase(self, phase: Phase.ValueType) -> None:
+        progress = Progress()
+        progress.CopyFrom(self.progress)
+        progress.phase = phase
+        self.publish(progress)
+
+    def end(self, reason: StopReason.ValueType, error: str = "") -> None:
+        self.best = self.solution()
+        self.best.stop_reason = reason
+        self.checked, self.error = None, error
+        self.running, self.ended = False, True
+        self._notify()
+
+    def suspend(self) -> None:
+        self.suspended = True
+        self._notify()
+
+    async def wait(self) -> None:
+        while not (self.ended or self.suspended):
+            await self._changed.wait()
+
+    async def follow(self) -> AsyncIterator[Progress]:
+        """The newest progress each time the reader is ready, until the end. Nothing piles up behind a slow reader."""
+        sent_load = math.inf
+        while True:
+            changed = self._changed
+            if self.iterations:
+                progress = self.iterations.popleft()
+            elif self.ended or (self.suspended and sent_load == load_of(self.best)):
+                return
+            elif self._worth_telling():
+                progress = self.progress
+            else:
+                await changed.wait()
+                continue
+            message = self._message(progress, sent_load)
+            sent_load = message.best_load if message.HasField("plan") else sent_load
+            yield message
+            if not (self.iterations or self.ended or self.suspended):
+                await changed.wait()
+
+    def _worth_telling(self) -> bool:
+        if self.running and self.progress.phase == PHASE_QUEUED:
+            return False  # It has a worker, whose first word is on its way.
+        return self.iterations is None or self.progress.iteration == 0
+
+    def _message(self, progress: Progress, sent_load: float) -> Progress:
+        message = Progress()
+        message.CopyFrom(progress)
+        if self.has_plan and progress is self.progress:
+            message.best_load = self.best.max_load  # Never a load whose plan a crash could lose.
+        if message.HasField("best_load") and message.best_load == load_of(self.best) < sent_load:
+            message.plan.CopyFrom(self.best.plan)
+        return message
+
+    def _notify(self) -> None:
+        self._changed.set()
+        self._changed = asyncio.Event()
+        self.on_change()

@@ -1,0 +1,59 @@
+"""What the scheduler needs of the place where searches run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol, TypeAlias
+
+from fas_service.children.child import Lost
+from fas_service.workers.messages import Command, Report
+
+Listener: TypeAlias = Callable[[Report | Lost], None]
+
+
+class Worker(Protocol):
+    """Runs one search at a time."""
+
+    listener: Listener | None
+    """Set by whoever holds the worker. A search ends with `Finished` or with `Lost`."""
+
+    def send(self, command: Command) -> None: ...
+
+    def kill(self, cause: str) -> None:
+        """End its process. `Lost` follows, and the back end replaces it."""
+
+
+class Lease(NamedTuple):
+    """A worker, and the cores set aside for it."""
+
+    worker: Worker
+    threads: int
+
+
+class Backend(Protocol):
+    """A supply of workers and cores."""
+
+    @property
+    def cores(self) -> int:
+        """How many search threads can run at once; 0 while the back end is away."""
+
+    @property
+    def free_cores(self) -> int:
+        """The most threads that `lease` can give now."""
+
+    @property
+    def available(self) -> bool:
+        """Whether the server should call itself healthy."""
+
+    async def start(self, on_change: Callable[[], None], *, warm: bool) -> None:
+        """`on_change` is called when any property changes unasked. With `warm`, return once a search can start fast."""
+
+    def lease(self, threads: int) -> list[Lease]:
+        """Set aside that many free cores, with one worker on each machine that has some of them."""
+
+    def release(self, lease: Lease) -> None: ...
+
+    def expect(self, threads: int) -> None:
+        """Hear how many threads the queue is waiting for."""
+
+    async def close(self) -> None: ...

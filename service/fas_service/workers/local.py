@@ -1,0 +1,141 @@
+"""The default back end: worker processes on this machine."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+from collections.abc import Callable
+
+from fas_service.children.child import Child, Lost
+from fas_service.children.spawning import SEARCHER, Nursery
+from fas_service.cores import usable_cores
+from fas_service.logs import log
+from fas_service.settings import ServerSettings
+from fas_service.workers.backend import Lease, Listener
+from fas_service.workers.messages import Command, Compiling, Finished, Report, Start, Warm, Warmed
+
+_RESTART_PAUSE = 1.0
+"""Before replacing a worker that died while it started, so that a broken installation does not spin."""
+
+
+class LocalWorker:
+    """A worker process, started on demand, and replaced whenever it is lost or can no longer be trusted."""
+
+    def __init__(self, settings: ServerSettings, nursery: Nursery, on_restart: Callable[[str], None]) -> None:
+        self.listener: Listener | None = None
+        self.warmed = asyncio.Event()
+        self._settings = settings
+        self._nursery = nursery
+        self._on_restart = on_restart
+        self._child: Child | None = None
+        self._children: set[Child] = set()
+        self._preload = settings.preload
+        self._compiling = False
+        self._closed = False
+
+    @property
+    def started(self) -> bool:
+        return self._child is not None
+
+    def start(self) -> None:
+        if self._child is None and not self._closed:
+            spawned = self._nursery.take(SEARCHER)
+            child: Child = Child(spawned, lambda report: self._hear(child, report), self._settings.max_worker_memory_mb)
+            child.send(Warm(self._preload))
+            self._child = child
+            self._children.add(child)
+
+    def send(self, command: Command) -> None:
+        if isinstance(command, Start):
+            self.start()
+            if self._compiling:
+                asyncio.get_running_loop().call_soon(self._tell, Compiling())
+        if self._child is not None:
+            self._child.send(command)
+
+    def kill(self, cause: str) -> None:
+        if self._child is not None:
+            self._child.kill(cause)
+
+    async def close(self) -> None:
+        self._closed = True
+        await asyncio.gather(*(child.close() for child in self._children))
+
+    def _hear(self, child: Child, report: Report | Warmed | Lost) -> None:
+        if isinstance(report, Lost):
+            self._children.discard(child)
+        if child is not self._child or self._closed:
+            return
+        if isinstance(report, Compiling) and self.listener is None:
+            log("compiling", detail="the solvers are compiled once on a machine, which takes up to 30 s")
+        self._compiling = isinstance(report, Compiling)
+        match report:
+            case Warmed():
+                self.warmed.set()
+                return
+            case Lost():
+                self._replace(report.cause)
+            case Finished(error=error) if error:
+                self._replace("ran a solver that failed")  # Which may have left threads or bad state behind.
+            case Finished() if child.memory_share() > 0.5:
+                self._replace("kept over half of its memory limit")  # The next job must not pay for a leak.
+        self._tell(report)
+
+    def _tell(self, report: Report | Lost) -> None:
+        if self.listener is not None:
+            self.listener(report)
+
+    def _replace(self, cause: str) -> None:
+        self.kill(cause)
+        self._child = None
+        self._on_restart(cause)
+        asyncio.get_running_loop().call_later(0 if self.warmed.is_set() else _RESTART_PAUSE, self.start)
+        # If it died while preloading, a solver may be the cause: from now on, let that cost only the solver's own jobs.
+        self._preload = self._preload if self.warmed.is_set() else ()
+        self.warmed.clear()
+
+
+class LocalBackend:
+    """Never more search threads than cores, and never more searches than workers."""
+
+    available = True
+
+    def __init__(self, settings: ServerSettings, nursery: Nursery, on_restart: Callable[[str], None]) -> None:
+        self.cores = settings.cores or usable_cores()
+        count = min(settings.workers or self.cores, self.cores)
+        if count < (settings.workers or 0):
+            log("fewer workers than asked for", logging.WARNING, workers=count, detail="one for each core at most")
+        self._workers = [LocalWorker(settings, nursery, on_restart) for _ in range(count)]
+        self._busy: dict[object, int] = {}
+        self._prepare_timeout = settings.prepare_timeout
+
+    @property
+    def free_cores(self) -> int:
+        return self.cores - sum(self._busy.values()) if len(self._busy) < len(self._workers) else 0
+
+    async def start(self, on_change: Callable[[], None], *, warm: bool) -> None:
+        for worker in self._workers if warm else self._workers[:1]:
+            worker.start()
+        if warm:
+            await asyncio.gather(*map(self._warm, self._workers))
+
+    def lease(self, threads: int) -> list[Lease]:
+        idle = (worker for worker in self._workers if worker not in self._busy)
+        worker = max(idle, key=lambda worker: (worker.warmed.is_set(), worker.started))
+        self._busy[worker] = threads
+        return [Lease(worker, threads)]
+
+    def release(self, lease: Lease) -> None:
+        del self._busy[lease.worker]
+
+    def expect(self, threads: int) -> None:
+        """One machine cannot grow."""
+
+    async def close(self) -> None:
+        await asyncio.gather(*(worker.close() for worker in self._workers))
+
+    async def _warm(self, worker: LocalWorker) -> None:
+        try:
+            await asyncio.wait_for(worker.warmed.wait(), self._prepare_timeout)
+        except TimeoutError:
+            worker.kill(f"did not start within {self._prepare_timeout:g} s (--prepare-timeout)")

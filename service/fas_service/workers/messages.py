@@ -1,0 +1,81 @@
+"""What the server and a worker say to each other. Cells and plans stay bytes, so the server needs no numpy."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+PROGRESS_INTERVAL = 0.1
+
+
+@dataclass(frozen=True)
+class Warm:
+    """Load these solvers now, ahead of the first search. Answered by `Warmed`."""
+
+    solvers: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Start:
+    """Run one search. Answered, after any other reports, by one `Finished`."""
+
+    solver: str
+    problem: bytes
+    """As `Checked.problem`."""
+    threads: int
+    island: int
+    """Which of the job's side-by-side searches this is, from 0. It is added to the seed."""
+    time_limit: float | None
+    iterations: int | None
+    deadline: float | None
+    """Seconds from now until the caller needs the search to end."""
+    resume_from: bytes | None
+    """A `fas.v1.Plan` from an earlier attempt, which replaces the caller's starting plan."""
+    every_iteration: bool
+
+
+@dataclass(frozen=True)
+class Stop:
+    reason: str
+    """The name of a `StopReason`."""
+
+
+@dataclass(frozen=True)
+class Offer:
+    plan: bytes
+    """A `fas.v1.Plan` from another island."""
+
+
+@dataclass(frozen=True)
+class Warmed:
+    pass
+
+
+@dataclass(frozen=True)
+class Compiling:
+    pass
+
+
+@dataclass(frozen=True)
+class Searching:
+    """Search time has begun."""
+
+
+@dataclass(frozen=True)
+class Update:
+    progress: bytes | None
+    """A `fas.v1.Progress`, without a plan."""
+    solution: bytes | None
+    """A `fas.v1.Solution`, when there is a better plan than the last one sent."""
+
+
+@dataclass(frozen=True)
+class Finished:
+    solution: bytes | None
+    """A `fas.v1.Solution`; None if the search never began."""
+    error: str = ""
+    traceback: str = ""
+
+
+Command: TypeAlias = Warm | Start | Stop | Offer
+Report: TypeAlias = Compiling | Searching | Update | Finished

@@ -1,0 +1,49 @@
+"""Loads a solver into a worker process, and compiles it if this machine has not done so yet."""
+
+from __future__ import annotations
+
+import fcntl
+import os
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+
+import fas_solvers
+from fas_service.children.parent import Parent
+from fas_service.workers.messages import Compiling
+from fas_solvers import Problem, Solver, registry, replan, runner
+
+
+def prepared_solver(name: str, parent: Parent, problem: Problem | None = None) -> Solver:
+    solver = _load(name)
+    compiled = solver.prepare is not None or (problem is not None and replan.applies(problem))
+    if compiled and runner.needs_compiling():
+        parent.send(Compiling())
+        with _compiler_lock():
+            runner.prepare(solver, problem)
+    else:
+        runner.prepare(solver, problem)
+    return solver
+
+
+@cache
+def _load(name: str) -> Solver:
+    found = registry.discover(only=[name])
+    if name not in found.solvers:
+        cause = found.failures.get(name, "it is not installed there")
+        raise LookupError(f'solver "{name}" is missing on {socket.gethostname()}: {cause}')
+    return found.solvers[name]
+
+
+@contextmanager
+def _compiler_lock() -> Iterator[None]:
+    """One worker compiles, and the others then load its result. Locking the package's folder leaves no file."""
+    folder = os.open(Path(fas_solvers.__file__).parent, os.O_RDONLY)
+    try:
+        with suppress(OSError):  # Where the file system has no locks, each worker compiles for itself.
+            fcntl.flock(folder, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(folder)

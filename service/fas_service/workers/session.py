@@ -1,0 +1,147 @@
+"""One search, inside a worker process."""
+
+from __future__ import annotations
+
+import pickle
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from fas.v1 import solution_pb2
+from fas_service.children.parent import Parent
+from fas_service.workers.messages import PROGRESS_INTERVAL, Finished, Searching, Start, Update
+from fas_service.workers.preparing import prepared_solver
+from fas_solvers import Plan, Problem, contract
+from fas_solvers.outcome import Outcome, Progress, Settings, StopReason
+from fas_solvers.runner import Search
+
+# Each better plan is sent as it is found, so that it survives a crash, while that takes no more than this much time.
+_PLAN_ALLOWANCE = 0.02
+_PLAN_SHARE = 0.05
+_SHORTEST_SEARCH = 0.001
+
+
+class _WatchedSearch(Search):
+    """Tells of each reported plan on the solver's own thread, before the solver can do anything fatal."""
+
+    on_plan: Callable[[], None]
+
+    def report(self, plan: Plan | None = None, **facts: Any) -> None:
+        super().report(plan, **facts)
+        if plan is not None:
+            self.on_plan()
+
+
+class Session:
+    """`run` searches and reports. `stop` and `offer` may come from another thread, at any time."""
+
+    def __init__(self, start: Start, parent: Parent) -> None:
+        self._start = start
+        self._parent = parent
+        self._deadline = None if start.deadline is None else time.monotonic() + start.deadline
+        self._problem: Problem
+        self._problem, self._settings, self._warnings = pickle.loads(start.problem)
+        self._search: Search | None = None
+        self._stop_reason: StopReason | None = None
+        self._cut_for_deadline = False
+        self._finished = threading.Event()
+        self._reporting = threading.Lock()
+        self._sent_plan: Plan | None = None
+        self._time_on_plans = 0.0
+
+    def run(self) -> None:
+        try:
+            finished = self._run()
+        except BaseException as error:  # A plugin may raise SystemExit.
+            finished = _failure(None, error)
+        with self._reporting:
+            self._finished.set()
+            self._parent.send(finished)
+
+    def stop(self, reason: str) -> None:
+        self._stop_reason = self._stop_reason or StopReason[reason]
+        if self._search is not None:
+            self._search.stop(self._stop_reason)
+
+    def offer(self, plan: bytes) -> None:
+        if self._search is not None:
+            self._search.offer(self._read_plan(plan))
+
+    def _run(self) -> Finished:
+        solver = prepared_solver(self._start.solver, self._parent, self._problem)
+        if self._stop_reason is not None:
+            return Finished(None)
+        self._parent.send(Searching())
+        on_iteration = self._send_progress if self._start.every_iteration else None
+        self._search = search = _WatchedSearch(self._problem, solver, self._own_settings(), on_iteration=on_iteration)
+        search.on_plan = self._send_plan
+        if self._stop_reason is not None:
+            self._search.stop(self._stop_reason)
+        threading.Thread(target=self._tick, args=(self._search,), name="progress", daemon=True).start()
+        outcome = self._search.run()
+        solution = self._write(outcome)
+        return Finished(solution) if outcome.error is None else _failure(solution, outcome.error)
+
+    def _own_settings(self) -> Settings:
+        start = self._start
+        settings: Settings = self._settings
+        time_limit = start.time_limit
+        # A solver that paces itself must know of the deadline. A count of iterations sets its own pace, repeatably.
+        if self._deadline is not None and time_limit is not None:
+            left = max(_SHORTEST_SEARCH, self._deadline - time.monotonic())
+            self._cut_for_deadline = left < time_limit
+            time_limit = min(time_limit, left)
+        return replace(
+            settings,
+            threads=start.threads,
+            seed=(settings.seed + start.island) % 2**64,
+            time_limit=time_limit,
+            iterations=start.iterations,
+            starting_plan=settings.starting_plan if start.resume_from is None else self._read_plan(start.resume_from),
+        )
+
+    def _read_plan(self, plan: bytes) -> Plan:
+        return contract.read_plan(self._problem, solution_pb2.Plan.FromString(plan))
+
+    def _write(self, outcome: Outcome) -> bytes:
+        if self._cut_for_deadline and outcome.stop_reason is StopReason.TIME_LIMIT:
+            outcome = replace(outcome, stop_reason=StopReason.DEADLINE)
+        if self._start.resume_from is not None:
+            outcome = replace(outcome, starting_plan_used=None)  # That field is about the caller's plan alone.
+        return contract.write_solution(self._problem, outcome, self._warnings).SerializeToString()
+
+    def _tick(self, search: Search) -> None:
+        while not self._finished.wait(PROGRESS_INTERVAL):
+            self._send_plan()
+            if not self._start.every_iteration:
+                self._send_progress(search.progress())
+
+    def _send_progress(self, progress: Progress) -> None:
+        message = contract.write_progress(self._problem, progress, with_plan=False).SerializeToString()
+        with self._reporting:
+            if not self._finished.is_set():
+                self._parent.send(Update(message, None))
+
+    def _send_plan(self) -> None:
+        with self._reporting:
+            if self._search is None or self._finished.is_set():
+                return
+            progress = self._search.progress()
+            if progress.plan is self._sent_plan:
+                return
+            if self._time_on_plans > _PLAN_ALLOWANCE + _PLAN_SHARE * progress.elapsed:
+                return
+            began = time.thread_time()
+            outcome = self._search.outcome()
+            self._parent.send(Update(None, self._write(outcome)))
+            self._sent_plan = progress.plan
+            self._time_on_plans += time.thread_time() - began
+
+
+def _failure(solution: bytes | None, error: BaseException) -> Finished:
+    # Protobuf takes only valid UTF-8, and an exception's text may be anything.
+    text = f"{type(error).__name__}: {error}"[:2000].encode(errors="replace").decode()
+    return Finished(solution, text, "".join(traceback.format_exception(error)))
