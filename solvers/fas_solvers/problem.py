@@ -83,6 +83,11 @@ class Problem:
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """Pickling makes arrays writable again, and a problem reaches its worker that way."""
+        vars(self).update(state)
+        self.__post_init__()
+
     @property
     def station_count(self) -> int:
         return len(self.station_ids)
