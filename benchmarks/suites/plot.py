@@ -14,7 +14,7 @@ from benchmarks.figures import best_known
 from benchmarks.runs import Contender, Run
 from benchmarks.suites.cells import annealer_contenders, quality_contenders
 
-_SHOWN_PARTS = (40, 80, 120, 200, 300, 1000)
+_SHOWN = ("ring-40", "grid-80", "ring-120", "grid-200", "line-300", "grid-1000")
 _COLOURS = ("#0072B2", "#56B4E9", "#009E73", "#000000", "#D55E00", "#CC79A7")
 _FIRST_SECOND = 0.001
 
@@ -23,7 +23,7 @@ def plot(bench: Bench) -> Iterator[str]:
     """Load against time for every contender. It adds no runs to `tabu`, `quality` and `annealer` but a few of tabu."""
     (quick, *general), (native, patient, _) = quality_contenders(bench), annealer_contenders(bench)
     contenders = [quick, patient, bench.contender("tabu", 1), native, *general]
-    shown = [case for case in bench.generated_cells() if case.parts in _SHOWN_PARTS]
+    shown = [case for case in bench.generated_cells() if case.name.partition("/")[0] in _SHOWN]
     if not shown:
         return
     columns = min(3, len(shown))

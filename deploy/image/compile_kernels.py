@@ -1,0 +1,13 @@
+"""Fills numba's cache while the image is built, so that no container has to compile."""
+
+import sys
+
+from fas_solvers import registry, runner
+
+found = registry.discover()
+if found.failures:
+    sys.exit(f"solvers failed to load: {dict(found.failures)}")
+for solver in found.solvers.values():
+    runner.prepare(solver)
+if runner.needs_compiling():
+    sys.exit("the compiled kernels were not saved: NUMBA_CACHE_DIR must be writable")
