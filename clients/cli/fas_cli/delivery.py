@@ -57,9 +57,10 @@ def _save(
     broken_rules: Sequence[pb.Finding],
 ) -> bool:
     saved = True
-    for path in [*(flags.output or ()), *([report] if report else [])]:
+    paths: list[Path] = [*(flags.output or ()), *([report] if report else [])]
+    for path in paths:
         try:
-            if path is report and cell is not None:
+            if path == report and cell is not None:
                 from fas_cli.report import render  # jinja2 and numpy load only for a report
 
                 save({path: render(cell, solution, broken_rules).encode()})

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from fas.v1.planner_pb2 import PHASE_COMPILING, PHASE_QUEUED, Progress
+from fas.v1.planner_pb2 import PHASE_COMPILING, PHASE_QUEUED, PHASE_SEARCHING, Progress
 from fas_cli import terminal, wording
 
 _COMPILING = "Compiling the solvers. This happens once on a machine, and takes up to 30 s."
@@ -56,6 +56,8 @@ class _Lines:
 
     def _is_news(self, progress: Progress) -> bool:
         shown = self._shown
+        if progress.phase == PHASE_SEARCHING and not progress.HasField("best_load") and not progress.iteration:
+            return progress.elapsed.seconds >= shown.elapsed.seconds + 10
         if progress.phase != shown.phase or progress.HasField("best_load") != shown.HasField("best_load"):
             return True
         if self._every_iteration:

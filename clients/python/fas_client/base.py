@@ -39,7 +39,7 @@ class BaseClient(ABC, Generic[Channel]):
         self._headers = connection.headers(address, tls, token, traceparent)
         credentials = None if tls is None else connection.credentials(tls)
         self._channel: Channel = self._open(address, credentials, connection.channel_options(address))
-        self._stub = PlannerServiceStub(self._channel)
+        self._stub: object = PlannerServiceStub(self._channel)
         self._answered = self._closed = False
 
     @abstractmethod
