@@ -1,0 +1,172 @@
+"""Simulated annealing above its moves: rounds of cooling, from a coarse cell to the whole one."""
+
+from __future__ import annotations
+
+import math
+import time
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from fas_solvers.bounds import load_step
+from fas_solvers.kernels.budget import ITERATIONS_PER_SECOND, Budget
+from fas_solvers.kernels.chance import new_dice
+from fas_solvers.kernels.coarsen import coarsen
+from fas_solvers.kernels.construct import construct
+from fas_solvers.kernels.cooling import cool
+from fas_solvers.kernels.heat import Heat, new_heat
+from fas_solvers.kernels.herald import Herald
+from fas_solvers.kernels.model import Cell
+from fas_solvers.kernels.recipe import MIX, X, grain_of, recipe_for
+from fas_solvers.kernels.rules import reload
+from fas_solvers.kernels.state import State, new_state
+from fas_solvers.plugin import Context
+
+_BATCH_SECONDS = 0.002
+_REPAIR_ROUNDS = 12
+
+
+def first_plan(cell: Cell, context: Context, *, afresh: bool = False) -> State:
+    """A state on the job's best plan, or else on a greedy one, mended by a bounded effort if it breaks rules."""
+    if (plan := context.best_plan) is not None and not afresh:
+        state = new_state(cell.model, new_dice(context.seed))
+        Herald(cell, state, context).adopt(plan)
+        return state
+    state = construct(cell.model, new_dice(context.seed))
+    if state.best_load == math.inf and cell.model.units:
+        _repair(state, context)
+    Herald(cell, state, context).flush()
+    return state
+
+
+def _repair(state: State, context: Context) -> None:
+    heat = new_heat(state, recipe_for(state.model, grain=grain_of(state.model)))
+    for attempt in range(_REPAIR_ROUNDS):
+        moves = 20_000 + 200 * state.model.units
+        heat.progress, heat.pace = 0.0, 1 / moves
+        heat.breach_weight = 10.0 if attempt % 2 == 0 else 0.0
+        for _ in range(0, moves, 512):
+            cool(heat, 512)
+            if state.best_load < math.inf:
+                reload(state, state.best)
+                return
+            if context.should_stop():
+                return
+
+
+def anneal_orders(state: State) -> None:
+    """Improve the products' sequences for a short while, and leave the feeders where they stand."""
+    model = state.model
+    choices = len(model.sequence_product) - len(model.listed_demand)
+    if not choices + len(model.uses):
+        return
+    recipe = recipe_for(model, grain=grain_of(model))
+    recipe.blind, recipe.route, recipe.exchange = 0, MIX, MIX
+    recipe.sequence = MIX * choices // (choices + len(model.uses))
+    recipe.near, recipe.first_weight, recipe.last_weight = 2.0, 10.0, 100.0
+    heat = new_heat(state, recipe)
+    longest = max(np.diff(model.first_hop).max(initial=0), 4 * np.diff(model.first_step).max(initial=0))
+    moves = int(min(200 * (choices + len(model.uses)), 4e6 / (30 + longest)))
+    for _ in range(3):
+        heat.progress, heat.pace = 0.0, 1 / moves
+        cool(heat, moves)
+
+
+@lru_cache(maxsize=1)
+def _coarse_cell(cell: Cell) -> Cell | None:
+    if cell.problem.max_feeder_moves is not None or cell.model.any_forbidden:
+        return None
+    return coarsen(cell, X.get("theta", 0.29), X.get("cap", 0.35))
+
+
+class _Level:
+    """One cell, coarse or whole, with its own state."""
+
+    def __init__(self, cell: Cell, heat: Heat, context: Context) -> None:
+        self.cell, self.heat, self.state = cell, heat, heat.state
+        self.herald = Herald(cell, heat.state, context)
+        self._rate = 2e4
+
+    def take_over(self, other: _Level) -> None:
+        self.state.now.station[self.cell.part_unit] = other.state.now.station[other.cell.part_unit]
+        self.state.now.choice[:], self.state.now.order[:] = other.state.now.choice, other.state.now.order
+
+    def cool(self, budget: Budget, start: float, end: float) -> None:
+        """Take the progress from `start` to `end` within the budget."""
+        heat, context = self.heat, budget.context
+        heat.moves, heat.progress, heat.record = 0, start, context.best_load / self.cell.scale
+        length = budget.left()
+        moves = max(1, int(length * ITERATIONS_PER_SECOND))
+        while not context.should_stop() and (heat.moves < moves if budget.counted else budget.left() > 0):
+            if budget.counted:
+                batch = budget.batch(min(self._rate * _BATCH_SECONDS, moves - heat.moves))
+                heat.pace = (end - start) / moves
+            else:
+                batch = budget.batch(max(32, self._rate * min(_BATCH_SECONDS, budget.left())))
+                heat.progress = start + (end - start) * budget.spent()
+                heat.pace = (end - start) / (self._rate * length)
+            began = time.perf_counter()
+            cool(heat, batch)
+            self._rate = min(4 * self._rate, (self._rate + batch / (time.perf_counter() - began + 1e-7)) / 2)
+            self.herald.report(batch)
+        self.herald.flush()
+
+
+class Annealer:
+    """One thread's search. Threads cooperate by reheating the job's best plan, whoever found it."""
+
+    def __init__(self, cell: Cell, first: State, context: Context, thread: int) -> None:
+        self._context, self._seeds = context, (context.seed, thread)
+        self._random = np.random.default_rng(self._seeds)
+        self._grain = grain_of(cell.model)
+        self._fine = self._new_level(cell, coarse=False)
+        self._fine.state.now.station[:] = first.now.station
+        self._fine.state.now.choice[:], self._fine.state.now.order[:] = first.now.choice, first.now.order
+
+    @cached_property
+    def _coarse(self) -> _Level | None:
+        cell = _coarse_cell(self._fine.cell)
+        return cell and self._new_level(cell, coarse=True)
+
+    @property
+    def state(self) -> State:
+        return self._fine.state
+
+    def run(self, budget: Budget) -> None:
+        """A short round for a good plan early, fresh rounds for the layout at large, then reheats of the best."""
+        if not budget.open():
+            return
+        units = max(1, self._fine.cell.model.units)
+        usual = X.get("base", 0.5) * (units / 200) ** X.get("rexp", 2.0)
+        usual = max(0.002, usual * max(1.0, budget.left() / (10 * usual)) ** X.get("grow", 0.3))
+        self._round(budget.part(0.03, usual), reheat=self._context.starting_plan is not None)
+        while budget.open():
+            era = budget.part(1.0, 200 * usual)
+            for phase, reheat in ((era.part(X.get("fresh", 0.6)), False), (era, True)):
+                length = usual * (X.get("rl", 0.5) if reheat else 1.0)
+                while phase.open():
+                    self._round(phase.part(1 / max(1, round(phase.left() / length))), reheat=reheat)
+
+    def _round(self, budget: Budget, *, reheat: bool) -> None:
+        fine, coarse, best = self._fine, self._coarse, self._context.best_plan
+        start = 0.0
+        if reheat and best is not None:
+            fine.herald.adopt(best)
+            start = X.get("tr", 0.45) + X.get("trs", 0.15) * self._random.uniform(-1, 1)
+        if coarse and start < X.get("rc", 0.45):
+            coarse.take_over(fine)
+            coarse.cool(budget.part(X.get("share", 0.55) * (1 - start)), start, X.get("ts", 0.7))
+            fine.take_over(coarse)
+            start = X.get("tf", 0.6)
+        fine.cool(budget, start, 1.0)
+        self._context.report(events={"restart": 1})
+
+    def _new_level(self, cell: Cell, *, coarse: bool) -> _Level:
+        recipe = recipe_for(
+            cell.model,
+            floor=self._context.lower_bound / cell.scale,
+            step=load_step(cell.problem) / cell.scale,
+            coarse=coarse,
+            grain=self._grain,
+        )
+        return _Level(cell, new_heat(new_state(cell.model, new_dice(*self._seeds, coarse)), recipe), self._context)

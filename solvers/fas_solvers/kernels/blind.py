@@ -1,0 +1,129 @@
+"""Moves that are simply tried: they need no table, and so serve every kind of cell and reach every plan."""
+
+from __future__ import annotations
+
+from fas_solvers.kernels.chance import pick
+from fas_solvers.kernels.compiler import helper
+from fas_solvers.kernels.heat import Heat
+from fas_solvers.kernels.routes import list_visits, place_step, reroute, window
+from fas_solvers.kernels.rules import choose, exchange, shift, shortest_sequence
+
+
+@helper
+def move_units(heat: Heat) -> None:
+    """Send a chain to some station, and half of the time another one back."""
+    state, model = heat.state, heat.state.model
+    unit = pick(state.dice, model.units)
+    origin, target = state.now.station[unit], _some_station(heat, unit)
+    if target == origin or not model.allowed[unit, target]:
+        return
+    _send_chain(heat, unit, target)
+    if heat.member_count[target] and (state.slots_over or pick(state.dice, 2)):
+        _send_chain(heat, heat.members[target, pick(state.dice, heat.member_count[target])], origin)
+    keep_move_limit(heat)
+    if model.first_touch[unit] < model.first_touch[unit + 1] and pick(state.dice, 100) < heat.recipe.rechoose:
+        touch = model.first_touch[unit] + pick(state.dice, model.first_touch[unit + 1] - model.first_touch[unit])
+        choose(state, shortest_sequence(state, model.sequence_product[model.hop_sequence[model.touches[touch]]]))
+    elif model.first_use[unit] < model.first_use[unit + 1] and pick(state.dice, 100) < heat.recipe.rechoose:
+        product = model.step_product[_some_step(heat, unit)]
+        reroute(state, product, list_visits(state, product))
+
+
+@helper
+def keep_move_limit(heat: Heat) -> None:
+    """If too many feeders are away from home, perhaps bring one back in the same trial."""
+    state, model = heat.state, heat.state.model
+    if state.moved <= model.max_moves or pick(state.dice, 2):
+        return
+    unit = pick(state.dice, model.units)
+    for _ in range(model.units):
+        station, home = state.now.station[unit], model.home[unit]
+        if home != station and home != model.stations and stood_at(heat, unit, station):
+            shift(state, unit, home)
+            return
+        unit = unit + 1 if unit + 1 < model.units else 0
+
+
+@helper
+def _some_step(heat: Heat, unit: int) -> int:
+    model = heat.state.model
+    first = model.first_use[unit]
+    step: int = model.uses[first + pick(heat.state.dice, model.first_use[unit + 1] - first)]
+    return step
+
+
+@helper
+def _some_station(heat: Heat, unit: int) -> int:
+    """Its home, a station on the route of one of its products, or any that it is allowed at."""
+    state, model = heat.state, heat.state.model
+    kind, ties = pick(state.dice, 8), state.last_tie[unit] - state.first_tie[unit]
+    station: int = model.stations
+    if kind == 0:
+        station = model.home[unit]
+    elif kind < 7 and model.first_use[unit] < model.first_use[unit + 1]:
+        low, high = window(state, _some_step(heat, unit))
+        station = state.route[low - 1 + pick(state.dice, high - low + 3)]
+    elif kind < 4 and ties:
+        station = state.now.station[state.tie_unit[state.first_tie[unit] + pick(state.dice, ties)]]
+    if station == model.stations or station == state.now.station[unit]:
+        station = model.options[unit, pick(state.dice, model.option_count[unit])]
+    return station
+
+
+@helper
+def _send_chain(heat: Heat, unit: int, target: int) -> None:
+    """Shift a unit and perhaps those next to it at its station: along a free route, or along its chain of ties."""
+    state, model = heat.state, heat.state.model
+    origin, length = state.now.station[unit], max(1, pick(state.dice, 2 * heat.recipe.chain) + 1 - heat.recipe.chain)
+    free = length > 1 and model.first_use[unit] < model.first_use[unit + 1]
+    step, direction = (_some_step(heat, unit), 2 * pick(state.dice, 2) - 1) if free else (0, 0)
+    for link in range(length):
+        member = model.step_unit[step] if free else heat.chain[unit, link]
+        if not (stood_at(heat, member, origin) and model.allowed[member, target]):
+            return
+        if free:
+            step = state.now.order[state.position[step] + direction]
+        shift(state, member, target)
+
+
+@helper
+def stood_at(heat: Heat, unit: int, station: int) -> bool:
+    """Whether a unit is at a station, and was there before the open trial."""
+    if heat.state.now.station[unit] != station:
+        return False
+    index = heat.member_index[unit]
+    return bool(index < heat.member_count[station] and heat.members[station, index] == unit)
+
+
+@helper
+def exchange_stations(heat: Heat) -> None:
+    state = heat.state
+    one, other = pick(state.dice, state.model.stations), pick(state.dice, state.model.stations)
+    if one != other:
+        exchange(state, one, other)
+
+
+@helper
+def change_sequence(heat: Heat) -> None:
+    choose(heat.state, pick(heat.state.dice, len(heat.state.model.sequence_product)))
+
+
+@helper
+def change_route(heat: Heat) -> None:
+    """Slide one operation of a free product, or change the order of its visits and do all that is ready at each."""
+    state, model = heat.state, heat.state.model
+    step = model.uses[pick(state.dice, len(model.uses))]
+    kind = pick(state.dice, 4)
+    if kind == 0:
+        low, high = window(state, step)
+        place_step(state, step, low + pick(state.dice, high - low + 1), state.route[state.position[step]])
+        return
+    count = list_visits(state, model.step_product[step])
+    one, other = pick(state.dice, count), pick(state.dice, count)
+    direction = 1 if other > one else -1
+    while (other - one) * direction > 0:  # carry one visit to the other's place, or reverse the stretch between them
+        partner = other if kind == 1 else one + direction
+        state.visits[one], state.visits[partner] = state.visits[partner], state.visits[one]
+        one += direction
+        other -= direction if kind == 1 else 0
+    reroute(state, model.step_product[step], count)

@@ -1,0 +1,53 @@
+"""A smaller cell, in which closely tied units move as one. Its plans are plans of the whole cell."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fas_solvers.kernels.model import Cell, Model, build_cell
+from fas_solvers.problem import FloatArray, IntArray
+
+
+def expected_flows(model: Model) -> FloatArray:
+    """[hop] Its flow, if each product spread its demand evenly over its sequences."""
+    flows: FloatArray = (model.listed_demand / np.diff(model.first_sequence))[model.sequence_product]
+    return flows[model.hop_sequence]
+
+
+def coarsen(cell: Cell, closeness: float, size: float) -> Cell | None:
+    """Merge units whose tie is at least `closeness` of their flows, up to a share `size` of a station.
+
+    None if that saves too little. Units under a rule of their own stay single, so no merged unit is hard to place.
+    """
+    model, units = cell.model, cell.model.units
+    work = model.work[np.arange(units), model.options[:, 0]]
+    most_work, most_slots = size * work.sum() / model.stations, size * model.capacity[:-1].max()
+    plain = np.diff(model.first_group) == 0
+    works, slots, leader = work.tolist(), model.slots.tolist(), list(range(units))
+    kind = [row.tobytes() for row in model.allowed]
+
+    def find(unit: int) -> int:
+        while leader[unit] != unit:
+            unit = leader[unit]
+        return unit
+
+    for pair in _closest_pairs(model, closeness).tolist():
+        one, other = sorted(map(find, pair))
+        fits = works[one] + works[other] <= most_work and slots[one] + slots[other] <= most_slots
+        if one != other and fits and plain[one] and plain[other] and kind[one] == kind[other]:
+            leader[other] = one
+            works[one] += works[other]
+            slots[one] += slots[other]
+    leaders, merged = np.unique([find(unit) for unit in range(units)], return_inverse=True)
+    return build_cell(cell.problem, merged[cell.part_unit]) if len(leaders) < 0.8 * units else None
+
+
+def _closest_pairs(model: Model, closeness: float) -> IntArray:
+    ends = np.sort(np.stack([model.hop_from, model.hop_to], axis=1).astype(np.int64), axis=1)
+    keys, pair = np.unique(ends[:, 0] * model.units + ends[:, 1], return_inverse=True)
+    flow = np.bincount(pair, expected_flows(model))
+    one, other = np.divmod(keys, model.units)
+    volume = np.bincount(one, flow, model.units) + np.bincount(other, flow, model.units)
+    share = flow / np.sqrt(volume[one] * volume[other] + 1e-300)
+    best_first = np.argsort(-share, kind="stable")[: np.count_nonzero(share >= closeness)]
+    return np.stack([one[best_first], other[best_first]], axis=1)

@@ -1,0 +1,142 @@
+"""The greedy first plan: stations fill up to a fair share of the load, with parts that are tied to each other."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from fas_solvers.kernels.chance import Dice
+from fas_solvers.kernels.compiler import helper, kernel
+from fas_solvers.kernels.model import Model
+from fas_solvers.kernels.records import Floats, Ints, Record
+from fas_solvers.kernels.routes import reroute
+from fas_solvers.kernels.rules import (
+    begin,
+    breach,
+    choose,
+    keep,
+    note_best,
+    reload,
+    shift,
+    shortest_sequence,
+    total_load,
+    undo,
+)
+from fas_solvers.kernels.state import State, new_state
+
+
+class Builder(Record):
+    state: State
+    rank: Ints
+    """[unit] Units of a higher rank are placed first."""
+    urge: Floats
+    """[unit] Among equal ranks, the greatest urge is next. It grows with the ties to units just placed."""
+    unplaced: Ints
+    count: int
+    fair_load: float
+
+
+def construct(model: Model, dice: Dice) -> State:
+    """Feeders stay where they stand today. On a tight cell the result may break rules."""
+    state = new_state(model, dice)
+    state.now.station[:-1] = model.home
+    reload(state, state.now)
+    unplaced = np.flatnonzero(model.home == model.stations)
+    least_work = model.work[np.arange(model.units), model.options[:, 0]]
+    usable = max(1, int(model.allowed.any(axis=0).sum()))
+    builder = Builder(
+        state=state,
+        rank=_ranks(model),
+        urge=least_work * 1e-6,
+        unplaced=unplaced,
+        count=len(unplaced),
+        fair_load=least_work.sum() / usable,
+    )
+    _place_all(builder)
+    return state
+
+
+def _ranks(model: Model) -> Ints:
+    """Hard cases go first: few stations to choose from, then wide feeders. Where trips are one-way, early ones do."""
+    keys = [model.slots, -model.option_count]
+    if model.any_forbidden:
+        hop_time = np.arange(len(model.hop_from)) - model.first_hop[model.hop_sequence]
+        step_time = np.arange(len(model.step_unit)) - model.first_step[model.step_product]
+        time = np.zeros(model.units + 1, np.int64)
+        np.maximum.at(time, model.hop_to, hop_time + 1)
+        np.maximum.at(time, model.step_unit, step_time)
+        keys = [-time[:-1], model.option_count == 1]
+    ranks = np.zeros(model.units, np.int64)
+    for key in reversed(keys):
+        values, index = np.unique(key, return_inverse=True)
+        ranks = ranks * len(values) + index
+    return ranks
+
+
+@kernel
+def _place_all(builder: Builder) -> None:
+    state = builder.state
+    while builder.count:
+        unit = _take_next(builder)
+        station = _best_station(builder, unit)
+        begin(state)
+        shift(state, unit, station)
+        for tie in range(state.first_tie[unit], state.last_tie[unit]):
+            builder.urge[state.tie_unit[tie]] += state.tie_out[tie] + state.tie_in[tie]
+    shorten_routes(state)
+
+
+@helper
+def _take_next(builder: Builder) -> int:
+    best, rank, urge = 0, -1, 0.0
+    for index in range(builder.count):
+        unit = builder.unplaced[index]
+        if builder.rank[unit] > rank or (builder.rank[unit] == rank and builder.urge[unit] > urge):
+            best, rank, urge = index, builder.rank[unit], builder.urge[unit]
+    chosen: int = builder.unplaced[best]
+    builder.count -= 1
+    builder.unplaced[best] = builder.unplaced[builder.count]
+    return chosen
+
+
+@helper
+def _best_station(builder: Builder, unit: int) -> int:
+    """Fewest broken rules, then least load added, with load above the fair share counting several times."""
+    state, model = builder.state, builder.state.model
+    best, fewest, least = 0, math.inf, math.inf
+    for option in range(model.option_count[unit]):
+        station = model.options[unit, option]
+        before = max(state.load[station], builder.fair_load)
+        begin(state)
+        shift(state, unit, station)
+        above = max(0.0, state.load[station] - before)
+        cost = total_load(state) + above * (4 + 40 * (before / (builder.fair_load + 1e-30) - 1))
+        cost += 1e-6 * (state.load[station] - builder.fair_load * 2 * model.reach[station])
+        broken = float(breach(state))
+        undo(state)
+        if broken < fewest or (broken == fewest and cost < least):
+            best, fewest, least = station, broken, cost
+    return best
+
+
+@kernel
+def shorten_routes(state: State) -> None:
+    """Give each product its shortest listed sequence, or a nearest-station-first order if that is shorter."""
+    model = state.model
+    begin(state)
+    for product in range(len(model.listed_demand)):
+        choose(state, shortest_sequence(state, product))
+    keep(state)
+    for product in range(len(model.free_demand)):
+        shorten_route(state, product)
+    note_best(state)
+
+
+@helper
+def shorten_route(state: State, product: int) -> None:
+    broken, total = breach(state), total_load(state)
+    begin(state)
+    reroute(state, product, 0)
+    if breach(state) > broken or (breach(state) == broken and total_load(state) > total):
+        undo(state)

@@ -1,0 +1,45 @@
+"""Carries plans between a search state and the job's context."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Mapping
+
+from fas_solvers.kernels.model import Cell
+from fas_solvers.kernels.rules import reload
+from fas_solvers.kernels.state import State, read_plan, to_plan
+from fas_solvers.plugin import Context, Event
+from fas_solvers.problem import Plan
+
+_PATIENCE = 20
+"""A plan is translated and evaluated at most once in this many times the time that this takes."""
+
+
+class Herald:
+    def __init__(self, cell: Cell, state: State, context: Context) -> None:
+        self._cell, self._state, self._context = cell, state, context
+        self._told = math.inf
+        self._quiet_until = 0.0
+
+    def report(self, iterations: int = 0, events: Mapping[Event, int] | None = None) -> None:
+        """Report counts. A better plan may be held back for a moment, unless iterations must repeat exactly."""
+        context = self._context
+        if time.monotonic() >= self._quiet_until or context.iterations_left() < math.inf:
+            self.flush()
+        load = float(self._state.load[:-1].max()) * self._cell.scale
+        context.report(iterations=iterations, current_load=load, events=events)
+
+    def flush(self) -> None:
+        """Report the state's best plan, if that is news."""
+        load = self._state.best_load * self._cell.scale
+        if load < min(self._told, self._context.best_load):
+            began = time.monotonic()
+            self._context.report(to_plan(self._cell, self._state.best))
+            self._told = load
+            self._quiet_until = began + min(0.1, _PATIENCE * (time.monotonic() - began))
+
+    def adopt(self, plan: Plan) -> None:
+        """Let the state go on from a plan."""
+        read_plan(self._cell, plan, self._state.now)
+        reload(self._state, self._state.now)

@@ -1,0 +1,122 @@
+"""The branch and bound above its walk: the order of the units, the limit, and when a proof is complete."""
+
+from __future__ import annotations
+
+import math
+import threading
+
+import numpy as np
+
+from fas_solvers.bounds import load_step
+from fas_solvers.kernels.branch import EXHAUSTED, FOUND, Tree, explore
+from fas_solvers.kernels.budget import Budget
+from fas_solvers.kernels.chance import new_dice
+from fas_solvers.kernels.coarsen import expected_flows
+from fas_solvers.kernels.herald import Herald
+from fas_solvers.kernels.model import Cell, Model
+from fas_solvers.kernels.rules import reload
+from fas_solvers.kernels.state import new_state
+from fas_solvers.kernels.symmetry import symmetries
+from fas_solvers.plugin import Context
+from fas_solvers.problem import TOLERANCE, IntArray
+
+_WORK_PER_BATCH = 3e6
+
+
+def assignments(model: Model) -> float:
+    """The natural logarithm of the number of ways to place the units."""
+    count = float(np.log(np.maximum(model.option_count, 1)).sum())
+    movable = model.home < model.stations
+    if movable.all():
+        count = min(count, model.max_moves * math.log(model.units * model.stations + 1))
+    return count
+
+
+def next_better(load: float, step: float) -> float:
+    """The most that a plan may carry to count as better than this load."""
+    return min(load - 0.999 * step, load * (1 - TOLERANCE / 10))
+
+
+class Proof:
+    """One branch and bound, of which each of the context's threads walks a share."""
+
+    def __init__(self, cell: Cell, context: Context) -> None:
+        self._cell, self._context = cell, context
+        self._step = load_step(cell.problem)
+        self._lock = threading.Lock()
+        self._open_shares = set(range(context.threads))
+        self._trees: dict[int, Tree] = {}
+
+    def advance(self, share: int, budget: Budget) -> None:
+        """Walk on until the budget or this share of the tree is used up."""
+        if not budget.open():
+            return
+        cell, context = self._cell, self._context
+        tree = self._trees[share] = self._trees.get(share) or self._new_tree(share)
+        herald = Herald(cell, tree.state, context)
+        nodes = _WORK_PER_BATCH / (50 + tree.cost.size + cell.model.stations + len(cell.free))
+        while not self.closed(share) and budget.open():
+            tree.limit = next_better(context.best_load, self._step) / cell.scale
+            verdict, visited = explore(tree, budget.batch(nodes))
+            if verdict == FOUND:
+                herald.flush()
+            context.report(iterations=visited)
+            if verdict == EXHAUSTED:
+                self._close(share)
+
+    def closed(self, share: int) -> bool:
+        return share not in self._open_shares
+
+    def _close(self, share: int) -> None:
+        with self._lock:
+            self._open_shares.remove(share)
+            if not self._open_shares and self._precise_enough():
+                self._context.report(lower_bound=self._context.best_load)
+
+    def _precise_enough(self) -> bool:
+        """Adding and taking away a trip that dwarfs the loads leaves rounding errors, unless the numbers are whole."""
+        problem = self._cell.problem
+        largest = problem.travel[np.isfinite(problem.travel)].max() * problem.demand.max(initial=0.0)
+        whole = self._step > 0 and (self._step * 1024).is_integer() and largest < 2**40
+        return bool(whole or largest <= self._context.best_load / TOLERANCE or self._context.best_load == 0)
+
+    def _new_tree(self, share: int) -> Tree:
+        model, travel = self._cell.model, self._cell.model.detour[:-1, :-1]
+        units, mirror = _branching_order(model), symmetries(model, model.moves)
+        state = new_state(model, new_dice(0))
+        reload(state, state.now)
+        state.waiting[:] = np.diff(model.first_earlier)
+        least_work = model.work[units, model.options[units, 0]]
+        levels = model.units + len(model.listed_demand) + len(model.step_unit)
+        sequences = len(model.sequence_product)
+        return Tree(
+            state=state,
+            units=units,
+            work_below=np.append(np.cumsum(least_work[::-1])[::-1], 0.0),
+            usable=max(1, int(model.allowed.any(axis=0).sum())),
+            shortest_trip=travel[~np.eye(model.stations, dtype=bool)].min(initial=2.0),
+            mirror=mirror,
+            unbroken=np.full(model.units + 1, (1 << len(mirror)) - 1),
+            cost=np.zeros((sequences, model.stations + 1)),
+            length=np.zeros(sequences),
+            forbidden_hops=np.zeros(sequences, np.int32),
+            stops=np.zeros((len(model.free_demand), model.stations), np.int32),
+            stop_count=np.zeros(len(model.free_demand), np.int32),
+            tried=np.full(levels + 1, -1),
+            share=share,
+            shares=self._context.threads,
+        )
+
+
+def _branching_order(model: Model) -> IntArray:
+    """Units with no choice first; then always the one that is heaviest and most tied to those before it."""
+    urge = model.work[np.arange(model.units), model.options[:, 0]] + 1e6 * (model.option_count == 1)
+    urge += 1e-6 * (model.slots + np.diff(model.first_group))
+    flows = 4 * expected_flows(model) * model.travel.max()
+    order = np.zeros(model.units, np.int64)
+    for level in range(model.units):
+        unit = order[level] = urge.argmax()
+        urge[unit] = -np.inf
+        hops = model.touches[model.first_touch[unit] : model.first_touch[unit + 1]]
+        np.add.at(urge, model.hop_from[hops] + model.hop_to[hops] - unit, flows[hops])
+    return order

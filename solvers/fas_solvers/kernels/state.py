@@ -1,0 +1,153 @@
+"""The search state that all searches share, and its translation from and to a plan.
+
+The invariant: the loads and the breach counts are those of `station`, `choice` and `order`. Only `rules` and `routes`
+change them. A state may break rules, so that a search can reach a feasible plan from anywhere.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fas_solvers.kernels.chance import Dice
+from fas_solvers.kernels.model import Cell, Model
+from fas_solvers.kernels.records import Floats, Ints, IntTable, Longs, Record
+from fas_solvers.problem import Plan
+
+
+class Layout(Record):
+    """The decisions that make a plan."""
+
+    station: Ints
+    """[unit + 1] The last entry is the unit of the blank steps, always `nowhere`."""
+    choice: Ints
+    """[listed product] Its sequence."""
+    order: Ints
+    """[position] The step there."""
+
+
+class Journal(Record):
+    """What the open trial has changed, oldest first, and the figures before it."""
+
+    load: Floats
+    unit: Ints
+    unit_station: Ints
+    product: Ints
+    product_choice: Ints
+    step: Ints
+    step_position: Ints
+    step_station: Ints
+    order: Ints
+    units: int = 0
+    products: int = 0
+    steps: int = 0
+    rerouted: int = -1
+    """The free product whose former order is in `order`."""
+    forbidden_trips: int = 0
+
+
+class State(Record):
+    model: Model
+    dice: Dice
+    now: Layout
+    best: Layout
+    """The best layout so far that keeps every rule."""
+    journal: Journal
+
+    load: Floats
+    used: Longs
+    crowd: IntTable
+    """[apart group, station] How many of the group stand there."""
+
+    # A tie sums the hops, in the chosen sequences, between a unit and one other: a move costs only the unit's degree.
+    first_tie: Ints
+    last_tie: Ints
+    tie_unit: Ints
+    tie_out: Floats
+    tie_in: Floats
+    tie_hops_out: Ints
+    tie_hops_in: Ints
+
+    position: Ints
+    """[step] Where it stands in `now.order`."""
+    route: Ints
+    """[position] The station of the step there."""
+    waiting: Ints
+    next_ready: Ints
+    first_ready: Ints
+    visits: Ints
+    """Room for `routes.reroute` to work in."""
+
+    best_load: float = np.inf
+    slots_over: int = 0
+    clashes: int = 0
+    moved: int = 0
+    forbidden_trips: int = 0
+
+
+def new_layout(model: Model) -> Layout:
+    """Every unit nowhere, and every product in its default order."""
+    return Layout(
+        station=np.full(model.units + 1, model.stations),
+        choice=model.first_sequence[:-1].copy(),
+        order=np.arange(len(model.step_unit)),
+    )
+
+
+def new_state(model: Model, dice: Dice) -> State:
+    """A state that `rules.reload` must fill in before its first use."""
+    steps, stations, products = len(model.step_unit), model.stations + 1, len(model.listed_demand)
+    first_tie = np.append(0, np.cumsum(np.minimum(np.diff(model.first_touch), model.units)))
+
+    def ints(size: int) -> Ints:
+        return np.zeros(size, np.int32)
+
+    # One trial shifts each unit, and chooses for each product, at most twice.
+    journal = Journal(
+        load=np.zeros(stations),
+        **{name: ints(2 * model.units) for name in ("unit", "unit_station")},
+        **{name: ints(2 * products) for name in ("product", "product_choice")},
+        **{name: ints(2 * steps) for name in ("step", "step_position", "step_station", "order")},
+    )
+    return State(
+        model=model,
+        dice=dice,
+        now=new_layout(model),
+        best=new_layout(model),
+        journal=journal,
+        load=np.zeros(stations),
+        used=np.zeros(stations, np.int64),
+        crowd=np.zeros((model.group_count, stations), np.int32),
+        first_tie=first_tie,
+        last_tie=first_tie[:-1].copy(),
+        tie_out=np.zeros(first_tie[-1]),
+        tie_in=np.zeros(first_tie[-1]),
+        **{name: ints(first_tie[-1]) for name in ("tie_unit", "tie_hops_out", "tie_hops_in")},
+        **{name: ints(steps) for name in ("position", "route", "waiting", "next_ready", "visits")},
+        first_ready=ints(stations),
+    )
+
+
+def to_plan(cell: Cell, layout: Layout) -> Plan:
+    problem, first = cell.problem, cell.problem.first_operation
+    order = problem.default_order.copy()
+    rows = layout.choice - cell.model.first_sequence[:-1]
+    for index in np.flatnonzero(rows).tolist():
+        product = cell.listed[index]
+        order[first[product] : first[product + 1]] = problem.sequences[product][rows[index]]
+    operations = cell.step_operation[layout.order]
+    order[np.isin(problem.operation_product, cell.free, kind="table")] = operations[operations >= 0]
+    return Plan(layout.station[cell.part_unit], order)
+
+
+def read_plan(cell: Cell, plan: Plan, layout: Layout) -> None:
+    """Fill in a layout from a plan whose sequences are valid."""
+    problem, first = cell.problem, cell.problem.first_operation
+    layout.station[cell.part_unit] = plan.stations
+    for index, product in enumerate(cell.listed.tolist()):
+        same = (problem.sequences[product] == plan.order[first[product] : first[product + 1]]).all(axis=1)
+        layout.choice[index] = cell.model.first_sequence[index] + same.argmax()
+    steps = np.flatnonzero(cell.step_operation >= 0)
+    step_of = np.full(len(plan.order), -1)
+    step_of[cell.step_operation[steps]] = steps
+    ordered = step_of[plan.order]
+    layout.order[steps] = ordered[ordered >= 0]

@@ -1,0 +1,40 @@
+"""Replanning a cell whose feeders already stand somewhere."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fas_solvers.problem import Feature, Plan, Problem
+
+
+def applies(problem: Problem) -> bool:
+    return bool((problem.current_station >= 0).any())
+
+
+def todays_plan(problem: Problem) -> Plan | None:
+    """Every feeder where it stands, with the best sequences that a short search finds. It may break a rule."""
+    if not applies(problem) or (problem.current_station < 0).any():
+        return None
+    from fas_solvers.kernels.replanning import best_sequences
+
+    return best_sequences(problem, problem.current_station)
+
+
+def with_fewer_moves(problem: Problem, plan: Plan) -> Plan:
+    """The plan after undoing the feeder moves that do not lower its max load."""
+    from fas_solvers.kernels.replanning import undo_idle_moves
+
+    return undo_idle_moves(problem, plan)
+
+
+def only_plan(problem: Problem) -> Plan | None:
+    """The one plan of a cell that leaves no choice. It may break a rule."""
+    allowed = problem.allowed
+    if problem.max_feeder_moves == 0:
+        current = problem.current_station[:, None]
+        allowed = np.where(current < 0, allowed, current == np.arange(problem.station_count))
+    if (allowed.sum(axis=1) != 1).any() or any(len(rows) > 1 for rows in problem.sequences):
+        return None
+    if Feature.FREE_ORDER in problem.features and problem.travel.any():
+        return None
+    return Plan(allowed.argmax(axis=1), problem.default_order)
