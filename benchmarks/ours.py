@@ -1,6 +1,7 @@
 """Runs one of our solvers in this process, as a warm worker does."""
 
 import math
+from dataclasses import replace
 from functools import cache
 
 from benchmarks import memory
@@ -24,7 +25,8 @@ def solve(case: Case, contender: Contender, seed: int) -> Answer:
     if unknown := parameters.keys() - {parameter.name for parameter in solver.parameters}:
         raise SystemExit(f"{solver.name} has no parameter {', '.join(sorted(unknown))}")
     settings = Settings(time_limit=contender.seconds, seed=seed, threads=contender.threads, parameters=parameters)
-    search = runner.Search(case.problem, solver, settings)
+    # A copy, so that no run inherits what an earlier one derived from the problem and cached.
+    search = runner.Search(replace(case.problem), solver, settings)
     memory.reset_peak()
     outcome = search.run()
     if outcome.error is not None:

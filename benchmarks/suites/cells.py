@@ -33,6 +33,7 @@ def quality(bench: Bench) -> Iterator[str]:
     yield "Median load, and its gap to the best known."
     yield table(["Cell", "Best known", *map(str, contenders), "As good on every seed"], loads)
     yield f"Median seconds to come within {_NEAR - 1:.0%} of the best known, and the process's peak memory."
+    yield "`auto` runs in the benchmark's own process, which that figure includes; `scale` measures a worker alone."
     yield table(["Cell", *(f"{each.solver}, {unit}" for unit in ("s", "MB") for each in contenders)], costs)
 
 

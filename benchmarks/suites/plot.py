@@ -20,7 +20,7 @@ _FIRST_SECOND = 0.001
 
 
 def plot(bench: Bench) -> Iterator[str]:
-    """Load against time for every contender. It adds no runs to `tabu`, `quality` and `annealer` but a few of tabu."""
+    """Load against time for every contender. It shares its runs with `tabu`, `quality` and `annealer`."""
     (quick, *general), (native, patient, _) = quality_contenders(bench), annealer_contenders(bench)
     contenders = [quick, patient, bench.contender("tabu", 1), native, *general]
     shown = [case for case in bench.generated_cells() if case.name.partition("/")[0] in _SHOWN]
@@ -48,8 +48,8 @@ def _draw_cell(axes: Axes, case: Case, runs: dict[Contender, list[Run]]) -> None
         style = {"color": colour, "marker": "o", "markevery": [len(times) - 1], "markersize": 4}
         axes.plot(times, 100 * (loads / best - 1), drawstyle="steps-post", label=str(contender), **style)
         if math.isinf(loads[-1]):
-            missing.append(contender.solver)
-    axes.set_title(case.name + (f" (no plan: {', '.join(missing)})" if missing else ""), fontsize=10)
+            missing.append(f"{contender.solver}: {'no plan' if some and not some[0].refusal else 'not run'}")
+    axes.set_title(case.name + (f" ({'; '.join(missing)})" if missing else ""), fontsize=10)
     axes.set_xscale("log")
     axes.set_yscale("symlog", linthresh=1)
     axes.set_xlim(_FIRST_SECOND, 2 * max(contender.seconds for contender in runs))

@@ -45,7 +45,7 @@ def _summary(results: Sequence[tuple[Run, float]]) -> list[object]:
         sum(not at_most(best, run.load) for run, best in results),
         sum(run.proved for run, _ in results),
         _without_plan(results),
-        show(mean_gap(results), ".3%"),
+        "none" if _without_plan(results) == len(results) else f"{mean_gap(results):.3%}",
     ]
 
 

@@ -52,7 +52,7 @@ def scale(bench: Bench) -> Iterator[str]:
         )
     yield f"The worst seed of {contender}. The caller's clock includes sending, checking and converting the cell."
     times = ["First plan, search s", "First plan, caller's s", "Whole search, s", "Whole call, s"]
-    yield table(["Cell", *times, "Worker's peak, MB", "Load"], rows)
+    yield table(["Cell", *times, "Largest worker's peak, MB", "Load"], rows)
 
 
 def _through_service(bench: Bench, case: Case, seconds: float, seed: int) -> Json:
@@ -70,7 +70,7 @@ def _through_service(bench: Bench, case: Case, seconds: float, seed: int) -> Jso
         for update in stub.SolveStream(large):
             if update.progress.HasField("plan") or update.HasField("solution"):
                 plans_seen.append(time.monotonic() - began)
-        # The worker is among our children, and none of the others is larger unless it too should be counted.
+        # The largest of the service's processes: the worker, unless the one that checks requests outgrows it.
         peak = max(memory.peak_mb(child.pid) for child in psutil.Process().children(recursive=True))
     solution = update.solution
     plan = contract.read_plan(case.problem, solution.plan)

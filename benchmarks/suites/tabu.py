@@ -1,5 +1,6 @@
 """The paper's tabu search."""
 
+import math
 from collections.abc import Iterator
 
 from benchmarks import cases
@@ -30,20 +31,19 @@ def _on_the_paper(bench: Bench) -> str:
 
 
 def _beside_plain(bench: Bench) -> str:
-    ours, plain, rows = bench.contender("tabu", 1), bench.contender("plain tabu", 1), []
+    contenders, rows = (bench.contender("tabu", 1), bench.contender("plain tabu", 1)), []
     for case in bench.generated_cells(most_parts=200):
-        both = bench.runs(case, ours), bench.runs(case, plain)
+        both = [bench.runs(case, contender) for contender in contenders]
         fast, slow = (median_of(run.iterations / run.seconds for run in runs) for runs in both)
-        reference = case.reference.get("plain_tabu_1s")
-        against = (
-            f"{float(reference):,g}: {verdict(at_most(median_load(both[0]), float(reference)))}" if reference else ""
-        )
-        # Without swaps, the plain search has no move at all in a cell that is full.
-        stuck = case.problem.feeder_slots.sum() == case.parts
-        speeds = [f"{fast:,.0f}", *(["no move", ""] if stuck else [f"{slow:,.0f}", f"{fast / slow:.1f}"])]
-        rows.append([case.name, *(show_load(runs, best_known(case, *both)) for runs in both), against, *speeds])
-    speed_header = ["tabu, iterations/s", "plain tabu, iterations/s", "Ratio"]
-    return table(["Cell", str(ours), str(plain), "At most `plain_tabu_1s`", *speed_header], rows)
+        loads = [show_load(runs, best_known(case, *both)) for runs in both]
+        column = float(case.reference.get("plain_tabu_1s") or math.nan)
+        against = "" if math.isnan(column) else f"{show(column)}: {verdict(at_most(median_load(both[0]), column))}"
+        ratio = f"{fast / slow:.1f}"
+        if case.name == "grid-200":
+            ratio += f" (at least 10: {verdict(fast >= 10 * slow)})"
+        rows.append([case.name, *loads, against, f"{fast:,.0f}", f"{slow:,.0f}", ratio])
+    speeds = ["tabu, iterations/s", "plain tabu, iterations/s", "Ratio"]
+    return table(["Cell", *map(str, contenders), "At most `plain_tabu_1s`", *speeds], rows)
 
 
 def _beside_greedy(bench: Bench) -> str:
