@@ -28,9 +28,14 @@ _WINDOWS: dict[str, tuple[str, ...]] = {"cp1252": _WESTERN, "cp1250": _CENTRAL}
 _OLDER: dict[str, tuple[str, ...]] = {"cp850": ("",), "cp852": (_POLISH,), "mac_roman": ("",)}
 _SIGNS = "µ°±×§©®™€\xa0\u2013\u2014\u2018\u2019“”„«»…•·"  # noqa: RUF001
 # These are letters in the other Windows code page, so they count as signs only where they stand as signs do.
-_SIGN_IN_PLACE = re.compile(r"(?:(?<=\b[mcd]m)|(?<=\bm))[²³]|\b[Øø](?= ?\d)|(?<![^\W\d])[£¼½¾](?![^\W\d])|\bØ\b")
+_SIGN_IN_PLACE = re.compile(
+    r"(?:(?<=\b[mcd]m)|(?<=\bm))[²³](?![a-z])|\b[Øø](?= ?\d)|(?<![^\W\d])[£¼½¾](?![^\W\d])|\bØ\b"
+)
+# What the wrong code page makes of a word: a run of accents (Cyrillic, Asian text), a letter where its language
+# never has it (Polish "ę" is French "ê", and "ń" is Spanish "ñ"), or a sign inside a word.
 _MISSPELT = re.compile(
-    r"[^\x00-\x7f]{5}|œ(?![uild])|ê(?![cflmnpqstv]|\b)|(?<![aeiouáéíóú])ñ|ñ(?![aeiouáéíóú])|[ńćśź][aeiouy]"
+    r"[^\x00-\x7f]{5}|œ(?![uild])|ê(?![cflmnpqstv]|\b)|(?<![aeiouáéíóú])ñ|ñ(?![aeiouáéíóú])|[ńśź][aeiouyáéíóú]"
+    r"|(?<!\S)[^\x00-\x7f]{3,}(?!\S)"
     r"|\b[ąęń]|[aeouy][ąę]|[a-z][„…•·][a-z]|[a-z][“”][a-z]|[a-z]{2}[µ±©®][a-z]"
 )
 _WORD = re.compile(rb"[A-Za-z0-9\x80-\xff]+")
@@ -50,8 +55,9 @@ def decode(data: bytes, encoding: str | None, place: str, faults: Faults) -> Tex
     try:
         return Text(data.decode(encoding or "utf-8").lstrip("\ufeff"))
     except UnicodeDecodeError as error:
-        if encoding is None:
+        if encoding is None and not _is_mostly_utf8(data):
             return _decode_code_page(data, place, faults)
+        encoding = encoding or "utf-8"
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         raise refusal(
             f"{place}, line {line}", f"this is not {encoding} text; give the right --encoding, or save it as UTF-8"
@@ -72,6 +78,11 @@ def _unmarked_utf16(data: bytes) -> str | None:
     if head[1::2].count(0) > len(head) / 4:
         return "utf-16-le"
     return "utf-16-be" if head[::2].count(0) > len(head) / 4 else None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data.decode(errors="replace")
+    return len(text) - len(text.encode("ascii", "ignore")) > 3 * text.count("\ufffd")
 
 
 def _decode_code_page(data: bytes, place: str, faults: Faults) -> Text:

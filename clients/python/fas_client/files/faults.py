@@ -23,7 +23,8 @@ class FileWarning(UserWarning):
 class Faults:
     """Gathers what is wrong with a file, so that its author can mend everything in one go."""
 
-    def __init__(self) -> None:
+    def __init__(self, limit: int | None = MAX_FINDINGS) -> None:
+        self._limit = limit
         self.errors: list[Finding] = []
         self.warnings: list[str] = []
         self._topics: set[str] = set()
@@ -35,8 +36,8 @@ class Faults:
         return is_new
 
     def error(self, place: str, message: str) -> None:
-        if len(self.errors) == MAX_FINDINGS:
-            raise refusal("", f"reading stopped after {MAX_FINDINGS} faults")
+        if len(self.errors) == self._limit:
+            raise refusal("", f"reading stopped after {self._limit} faults")
         self.errors.append(_finding(place, message))
 
     def warn(self, place: str, message: str) -> None:

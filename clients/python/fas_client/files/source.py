@@ -10,6 +10,7 @@ MB = 2**20
 MAX_FILE_BYTES = 64 * MB
 MAX_UNPACKED_BYTES = 256 * MB
 MAX_CELLS = 10_000_000
+MAX_ROWS = 1_048_576
 
 
 def read_bytes(path: Path, *, may_be_empty: bool = False) -> bytes:
@@ -38,8 +39,16 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
+def check_total(place: str, cells: int) -> None:
+    if cells > MAX_CELLS:
+        message = f"too large: the limit is {MAX_CELLS:,} cells in all; save the sheets that are needed on their own"
+        raise refusal(place, message)
+
+
 def check_extent(place: str, rows: int, columns: int) -> None:
     """A sheet is held as a full rectangle, so one far cell costs as much as a full sheet."""
+    if rows > MAX_ROWS:
+        raise refusal(place, f"too large: {rows:,} rows, and the limit is {MAX_ROWS:,}")
     if rows * columns > MAX_CELLS:
         raise refusal(
             place,

@@ -34,8 +34,7 @@ def read_csv(text: Text, name: str, place: str, is_heading: Callable[[str], bool
     declared = _DECLARED.match(content)
     delimiter = declared[1] if declared else _find_delimiter(content[:200_000], is_heading)
     lines = max(content.count("\n"), content.count("\r"), 1)
-    # A row costs about as much as ten values, even if it is empty.
-    check_extent(place, lines, max(10, content.count(delimiter) // lines))
+    check_extent(place, lines, content.count(delimiter) // lines)
     rows: list[list[object]] = [[*row] for row in _split(content, delimiter)]
     if rows.pop() != [_END]:
         raise refusal(f"{place}, row {len(rows) + 1}", 'a quote (") is opened and never closed')

@@ -8,7 +8,7 @@ from itertools import product
 from fas_client.files.faults import refusal
 from fas_client.files.sheets.archive import scan
 from fas_client.files.sheets.marks import NOT_COMPUTED, Marks, error_value
-from fas_client.files.source import MAX_CELLS, MAX_UNPACKED_BYTES, check_extent
+from fas_client.files.source import MAX_UNPACKED_BYTES, MB, check_extent, check_total
 
 
 def ods_marks(content: bytes, place: str) -> dict[str, Marks]:
@@ -57,6 +57,7 @@ class _Scanner:
         if self._is_shown or any(name.startswith(("office:", "table:formula")) for name in attributes):
             self._height, self._width = self._rows.stop, max(self._width, self._columns.stop)
             check_extent(self._place, self._height, self._width)
+            check_total(self._place, self._earlier_cells + self._height * self._width)
             self._count_text(len(shown) + len(attributes.get("office:string-value", "")))
             self._mark(attributes, shown)
         self._attributes, self._is_shown = {}, False
@@ -64,8 +65,8 @@ class _Scanner:
 
     def _count_text(self, length: int) -> None:
         self._text_size += max(length, 0) * len(self._rows) * len(self._columns)
-        if self._text_size > MAX_UNPACKED_BYTES or self._earlier_cells > MAX_CELLS:
-            raise refusal(self._place, "too large: save the sheets that are needed in a workbook of their own")
+        if self._text_size > MAX_UNPACKED_BYTES:
+            raise refusal(self._place, f"too large: the limit is {MAX_UNPACKED_BYTES // MB} MB of text")
 
     def _mark(self, attributes: dict[str, str], shown: str) -> None:
         if attributes.get("calcext:value-type") == "error":

@@ -17,6 +17,7 @@ from fas_client.files.sheets.marks import Marks
 from fas_client.files.sheets.ods_marks import ods_marks
 from fas_client.files.sheets.sheet import Book, Sheet
 from fas_client.files.sheets.xlsx_marks import XlsxMarks
+from fas_client.files.source import check_total
 
 _MarksOfSheet = Callable[[str, str], Marks]
 
@@ -26,9 +27,18 @@ def open_workbook(data: bytes, place: str) -> Book:
         stream, marks_of = _inspect(data, place)
         workbook = CalamineWorkbook.from_filelike(stream)
     sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    sizes: list[int] = []
+
+    @cache
+    def load(name: str) -> Sheet:
+        sheet = _load(workbook, marks_of, name, place)
+        sizes.append(sum(map(len, sheet.rows)))
+        check_total(place, sum(sizes))
+        return sheet
+
     return Book(
         place,
-        {sheet.name: cache(partial(_load, workbook, marks_of, sheet.name, place)) for sheet in sheets},
+        {sheet.name: partial(load, sheet.name) for sheet in sheets},
         frozenset(sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible),
     )
 

@@ -7,28 +7,33 @@ import io
 import xlrd
 
 from fas_client.files.sheets.marks import Marks, error_value, is_padding
-from fas_client.files.source import check_extent
+from fas_client.files.source import check_total
 
 
 def xls_marks(data: bytes, place: str) -> dict[str, Marks]:
     """By sheet name. Also refuses a file that would not fit in memory, so call it before loading the values."""
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+    # calamine loads every sheet of such a file at once.
+    check_total(place, sum(_extent(sheet) for sheet in book.sheets()))
     formats = [book.format_map[style.format_key].format_str or "" for style in book.xf_list]
     paddings = {index: number_format for index, number_format in enumerate(formats) if is_padding(number_format)}
-    return {sheet.name: _marks(sheet, paddings, place) for sheet in book.sheets()}
+    return {sheet.name: _marks(sheet, paddings) for sheet in book.sheets()}
 
 
-def _marks(sheet: xlrd.sheet.Sheet, paddings: dict[int, str], place: str) -> Marks:
+def _extent(sheet: xlrd.sheet.Sheet) -> int:
+    """The size of the rectangle that holds the values; formats alone may reach much further."""
+    empty = bytes((xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK))
+    widths = {row + 1: width for row in range(sheet.nrows) if (width := len(bytes(sheet.row_types(row)).rstrip(empty)))}
+    return max(widths, default=0) * max(widths.values(), default=0)
+
+
+def _marks(sheet: xlrd.sheet.Sheet, paddings: dict[int, str]) -> Marks:
     marks = Marks(
         merged=[((top, left), (bottom - 1, right - 1)) for top, bottom, left, right in sheet.merged_cells],
         hidden_rows={row for row, info in sheet.rowinfo_map.items() if info.hidden},
     )
-    width = 0
     for row in range(sheet.nrows):
         for column, kind in enumerate(sheet.row_types(row)):
-            if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
-                width = max(width, column + 1)
-                check_extent(place, row + 1, width)
             if kind == xlrd.XL_CELL_ERROR:
                 code = int(sheet.cell_value(row, column))
                 marks.unreadable[row, column] = error_value(xlrd.error_text_from_code.get(code, ""))

@@ -13,8 +13,9 @@ from openpyxl.styles import Alignment, Font, PatternFill
 
 from fas_client.files.faults import refusal, show
 from fas_client.files.sheets.sheet import Draft, column_letters, number_text
+from fas_client.files.source import MAX_ROWS
 
-_MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 1_048_576, 16_384, 32_767
+_MAX_COLUMNS, _MAX_TEXT = 16_384, 32_767
 _MAX_WIDTH = 90
 _TEXT_FORMAT = "@"
 
@@ -33,7 +34,7 @@ def write_xlsx(drafts: Sequence[Draft], place: str) -> bytes:
 
 def _check_fit(draft: Draft, place: str) -> None:
     fix = "save it as JSON or as a folder of CSV files"
-    if len(draft.rows) >= _MAX_ROWS or len(draft.header) > _MAX_COLUMNS:
+    if len(draft.rows) >= MAX_ROWS or len(draft.header) > _MAX_COLUMNS:
         raise refusal(place, f"{len(draft.rows):,} rows by {len(draft.header):,} columns do not fit a sheet; {fix}")
     for row in (draft.header, *draft.rows):
         for value in row:

@@ -11,6 +11,7 @@ from fas.v1.instance_pb2 import Instance, Part, Product, Station
 from fas_client.files.faults import show
 from fas_client.files.sheets.sheet import number_text
 from fas_client.files.tables.context import Context
+from fas_client.files.tables.ids import is_total
 from fas_client.files.tables.row import Column, Row
 
 A_STATION = "one of the stations"
@@ -40,6 +41,9 @@ class Builder:
 
     def new_id(self, row: Row, column: Column, kind: str) -> str:
         """The id of a row that must be the only one for it, or else empty."""
+        if is_total(row.value(column)):
+            row.warn(None, "this row is taken for a total, and is not read")
+            return ""
         name = row.required_id(column)
         first, first_column = self._first_rows.setdefault((kind, name), (row, column))
         if name and (first is not row or first_column != column):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterable
 from functools import cached_property
 from itertools import chain
@@ -18,6 +19,11 @@ class Context:
         self.time_unit = ""
         # Every table adds its numbers before any is read. They are looked at only if one proves ambiguous.
         self.number_texts: list[Iterable[str]] = []
+        self._spellings: dict[str, str] = {}
+
+    def respell(self, name: str) -> str:
+        """Unicode can write "é" in two ways that look the same. The way that the file uses first stands for both."""
+        return name if name.isascii() else self._spellings.setdefault(unicodedata.normalize("NFC", name), name)
 
     def note_time_unit(self, unit: str, place: str) -> None:
         if unit and self.time_unit and unit != self.time_unit:

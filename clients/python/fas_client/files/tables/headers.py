@@ -25,7 +25,6 @@ NUMERIC = frozenset({"time", "demand", "slots", "feeder_slots", "step"})
 _UNITS = {"ms": "ms", "s": "s", "sec": "s", "seconds": "s", "min": "min", "minutes": "min", "h": "h", "hours": "h"}
 _REMARK = re.compile(rf"(?<=\w)\s*[(\[]([^()\[\]]*)[)\]]\W*$|(?<=time)[\s_/,]+(?:in )?({'|'.join(_UNITS)})$")
 _STATION_TIME = re.compile(r"time(?:[\s_]at[\s_]|\s?@)(.+)", re.IGNORECASE | re.DOTALL)
-_TOTALS = frozenset({"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "suma", "razem"})
 
 
 @dataclass(frozen=True)
@@ -74,8 +73,13 @@ def timed_station(heading: object) -> str:
     return read_id(match[1].strip(SPACES)) if match else ""
 
 
-def is_total(label: object) -> bool:
-    return key(label) in _TOTALS
+def unit_named(value: object) -> str:
+    """The unit of time that a value such as "[sec]" stands for."""
+    return _UNITS.get(key(value), "")
+
+
+def is_unit(value: object) -> bool:
+    return key(value) in _UNITS or key(value) in ("pcs", "pc", "pieces", "units")
 
 
 @lru_cache(maxsize=4096)

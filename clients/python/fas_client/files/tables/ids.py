@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import json
 import re
+import unicodedata
 from collections.abc import Container, Iterable, Iterator
 
 SPACES = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\u200b\u200e\u200f\u2060\ufeff"
 # As spreadsheets write their errors into CSV, in several languages.
 ERROR_TEXT = re.compile(r"#(N/[ADBV]!?|NV|NA|SAKNAS|[A-ZÄÖÜĄĆĘŁŃÓŚŹŻ¡¿/0._]{3,12}[!?])|#{3,}|Err:\d{3}")
-# What XML cannot hold or what nobody could see, and what a workbook takes for an escape of its own.
-_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_ITEM = re.compile(r'\s*("(?:[^"\\]|\\.)*")\s*(?:[;,\r\n]|\Z)|([^;\r\n]+)')
+# What XML cannot hold or nobody could see; what a workbook takes for an escape of its own; and what would start
+# a formula where a spreadsheet splits CSV at semicolons.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\xa0\u2028\u2029\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)|;(?=[-=+@])")
+_ITEM = re.compile(r' *("(?:[^"\\]|\\.)*")\s*(?:[;,\r\n]|\Z)|([^;\r\n]+)')
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|suma|razem) ?:?", re.IGNORECASE)
 _NOTHING = ("-", "\u2013", "\u2014", "none")
 _MAX_COMMAS_IN_ID = 8
 # Half of what a spreadsheet cell holds, as a character may count twice there.
@@ -20,6 +23,10 @@ _MAX_LIST_TEXT = 16_000
 
 class AmbiguousListError(Exception):
     """Holds text that is one id with a comma, and also several ids."""
+
+
+def is_total(label: object) -> bool:
+    return isinstance(label, str) and bool(_TOTAL.fullmatch(label))
 
 
 def write_id(name: str) -> str:
@@ -101,9 +108,8 @@ def _spans(pieces: list[str]) -> Iterator[tuple[int, int, str]]:
 
 
 def _needs_quotes(name: str) -> bool:
-    return bool(
-        name != name.strip(SPACES) or name.startswith('"') or _UNSAFE.search(name) or ERROR_TEXT.fullmatch(name)
-    )
+    is_changed = name != name.strip(SPACES) or name.startswith('"') or not unicodedata.is_normalized("NFC", name)
+    return bool(is_changed or _UNSAFE.search(name) or ERROR_TEXT.fullmatch(name) or is_total(name))
 
 
 def _quote(name: str) -> str:

@@ -8,7 +8,8 @@ from fas.v1.instance_pb2 import Product
 from fas_client.files.faults import show
 from fas_client.files.sheets.sheet import Sheet
 from fas_client.files.tables.builder import Builder
-from fas_client.files.tables.headers import is_total, key
+from fas_client.files.tables.headers import key
+from fas_client.files.tables.ids import is_total
 from fas_client.files.tables.numbers import readings
 from fas_client.files.tables.row import Column, Row
 from fas_client.files.tables.schemas import MATRIX
@@ -17,7 +18,7 @@ from fas_client.files.tables.table import Header, Table, filled_columns, top_row
 _UNUSED = ("", "-", "\u2013", "\u2014")
 _TICKS = ("x", "X", "\u2713", "\u2714")
 # Headings of numbers that are plainly not a product's.
-_OTHER_NUMBERS = ("", "no", "nr", "pos", "id", "index", "price", "cost", "weight", "stock", "qty", "quantity")
+_OTHER_NUMBERS = ("no", "nr", "lp", "pos", "item", "row", "id", "index", "price", "cost", "stock", "qty", "quantity")
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,8 @@ class MatrixShape:
 
 def find_matrix(sheet: Sheet) -> MatrixShape | None:
     for index, row in enumerate(sheet.rows):
-        for label in (column for column, value in enumerate(row[:10]) if key(value) == "demand"):
-            amounts = [column for column in range(label + 1, len(row)) if _is_number(row[column])]
+        for label in (column for column, value in enumerate(row) if key(value) == "demand"):
+            amounts = [column for column, value in enumerate(row) if _is_number(value)]
             if amounts and (header := _find_header(sheet, index, label, amounts)):
                 return MatrixShape(header, index)
     return None
@@ -42,12 +43,12 @@ def _find_header(sheet: Sheet, demand_row: int, label: int, amounts: list[int]) 
         columns = MATRIX.match(sheet.rows[index])
         if "part" in columns and not set(amounts).isdisjoint(filled_columns(sheet.rows[index])):
             return Header(index, columns)
-    for index in candidates:
+    for index in candidates if amounts[-1] > label else ():
         row = sheet.rows[index]
         corner = key(row[label]) if label < len(row) else ""
         # A row of times under a part's name is no header, even if there is no other.
         is_named = not corner or corner.startswith(("part", "product")) or not any(map(_is_number, row))
-        if set(amounts) <= set(filled_columns(row)):
+        if {column for column in amounts if column > label} <= set(filled_columns(row)):
             return Header(index, MATRIX.match(row) | {"part": [label]}) if is_named else None
     return None
 
@@ -76,9 +77,7 @@ class MatrixReader:
             header.warn("time", "since this column gives the times, the matrix is read as numbers of pieces")
         rows = [row for row in self._table.rows(also_read=columns) if row.index != self._demand.index]
         for row in self._without_footer(rows, columns):
-            if is_total(row.value("part")):
-                row.warn(None, "this row is taken for a total, and is not read")
-            elif key(row.value("part")) == "demand":
+            if key(row.value("part")) == "demand":
                 row.error("part", f"a second row of demand, after row {self._demand.index + 1}; keep one")
             else:
                 self._add_part(row, products)
@@ -90,20 +89,23 @@ class MatrixReader:
         table = self._table
         taken = {index for indices in table.columns.values() for index in indices}
         width = max(map(len, table.sheet.rows))
-        others = (column for column in range(table.columns["part"][0] + 1, width) if column not in taken)
+        others = (column for column in range(width) if column not in taken)
         return [column for column in others if self._is_product(column)]
 
     def _is_product(self, column: int) -> bool:
         """A column of numbers without a demand counts too, so that a forgotten demand is an error."""
         heading = self._table.header.value(column)
-        if is_total(heading):
+        is_left = column < self._table.columns["part"][0]
+        # Row numbers have no heading, or "#".
+        is_nameless = isinstance(heading, str) and heading in ("", "#")
+        if is_total(heading) or key(heading) in _OTHER_NUMBERS or (is_left and is_nameless):
             return False
         if _is_number(self._demand.value(column)):
             return True
         below = [row[column] for row in self._table.sheet.rows[self._table.header.index + 1 :] if column < len(row)]
         values = [below[index] for index in filled_columns(below)]
         is_numeric = sum(_is_number(value) or value in _TICKS for value in values) * 2 >= max(len(values), 1)
-        return is_numeric and not (isinstance(heading, str) and key(heading) in _OTHER_NUMBERS)
+        return is_numeric and not is_left and not is_nameless
 
     def _add_product(self, column: int) -> Product | None:
         header = self._table.header

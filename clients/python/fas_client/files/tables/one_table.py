@@ -29,10 +29,10 @@ def read_one_table(book: Book, name: str, context: Context) -> Instance:
         table = Table(sheet, ONE_TABLE, header, context)
         table.expect_numbers(table.station_times())
         OperationsReader(table, builder, parts_listed=False, products_listed=False).read()
+        if not builder.products and not context.faults.errors:
+            raise refusal(sheet.place, "the table has a header, but no rows")
         builder.check_demands()
         _order_table(table, builder)
-    if not builder.parts and not context.faults.errors:
-        raise refusal(sheet.place, "the table has a header, but no rows")
     builder.warn_of_lookalikes()
     builder.instance.name, builder.instance.time_unit = name, context.time_unit
     return builder.instance

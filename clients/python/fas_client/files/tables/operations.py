@@ -9,7 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 from fas.v1.instance_pb2 import Operation, Product
 from fas_client.files.faults import show
 from fas_client.files.tables.builder import A_STATION, Builder
-from fas_client.files.tables.headers import is_total
+from fas_client.files.tables.ids import is_total
 from fas_client.files.tables.row import Row
 from fas_client.files.tables.schemas import PART_COLUMNS
 from fas_client.files.tables.table import Table

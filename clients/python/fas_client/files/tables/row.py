@@ -35,7 +35,8 @@ class Row:
         if isinstance(column, str):
             indices = self._columns.get(column)
             return f"{self.sheet.at(self.index, indices[0])} ({column})" if indices else self.sheet.at(self.index)
-        return self.sheet.at(self.index, column)
+        names = (f" ({name})" for name, indices in self._columns.items() if column in indices)
+        return self.sheet.at(self.index, column) + next(names, "")
 
     def error(self, column: Column | None, message: str) -> None:
         self._context.faults.error(self.place(column), message)
@@ -53,21 +54,26 @@ class Row:
         return value.strip(SPACES) if isinstance(value, str) else value
 
     def has(self, column: Column) -> bool:
-        if isinstance(column, str):
-            return any(self.value(index) != "" for index in self._columns.get(column, ()))
-        return self.value(column) != ""
+        if self.value(column) != "":
+            return True
+        further = self._columns.get(column, ()) if isinstance(column, str) else ()
+        return len(further) > 1 and any(map(self.has, further))
 
     def id(self, column: Column) -> str:
         """Empty where there is none, or none that can be read."""
         text = self._text(column)
+        if not text:
+            return ""
         if "\n" in text and self.sheet.delimiter and self.sheet.delimiter in text.partition("\n")[2]:
             self.error(column, f'{show(text)} runs over several rows; remove the stray quote (")')
-        return read_id(text)
+        name = read_id(text)
+        return self._context.respell(name) if name == text else name
 
     def required_id(self, column: Column) -> str:
-        if not self.has(column):
+        name = self.id(column)
+        if not name and not self.has(column):
             self.error(column, f"the {column if isinstance(column, str) else 'name'} is missing")
-        return self.id(column)
+        return name
 
     def reference(self, column: Column, known: Mapping[str, object], kind: str) -> str:
         """An id from `known`, or else empty."""
@@ -89,7 +95,7 @@ class Row:
             except AmbiguousListError as error:
                 fix = 'separate ids with ";", and put an id with a comma in double quotes'
                 self.error(index, f"{show(str(error))} can be split into ids in more than one way; {fix}")
-        return names
+        return [name if name in known else self._context.respell(name) for name in names]
 
     def number(self, column: Column) -> float | None:
         """A number of 0 or more. None where there is none, and NaN where a fault was reported."""
@@ -138,7 +144,8 @@ class Row:
     def _text(self, column: Column) -> str:
         value = self._usable(column)
         if isinstance(value, str):
-            return value if self.sheet.delimiter is None else self._csv_text(value, column)
+            text = value if self.sheet.delimiter is None else self._csv_text(value, column)
+            return text.replace("\xa0", " ")
         if isinstance(value, Padded):
             return value.text
         if isinstance(value, bool):

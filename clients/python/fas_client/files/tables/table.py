@@ -9,7 +9,7 @@ from itertools import islice
 from fas_client.files.faults import nearest, refusal, show, show_all
 from fas_client.files.sheets.sheet import Sheet, column_letters
 from fas_client.files.tables.context import Context
-from fas_client.files.tables.headers import NUMERIC, Schema, key, time_unit, timed_station
+from fas_client.files.tables.headers import NUMERIC, Schema, is_unit, key, time_unit, timed_station, unit_named
 from fas_client.files.tables.ids import SPACES
 from fas_client.files.tables.row import Row
 
@@ -91,6 +91,9 @@ class Table:
             if not filled or (len(filled) > 2 and values == heading_row):
                 continue
             row = Row(self.sheet, index, self.columns, self.context)
+            if not rows and self._is_row_of_units(row, filled):
+                self.context.note_time_unit(unit_named(row.value("time")), row.place("time"))
+                continue
             if not read.issuperset(filled):
                 unread.update(filled)
                 self._check_overflow(row, filled[-1], read)
@@ -100,6 +103,10 @@ class Table:
         if hidden := [row for row in rows if row.index in self.sheet.hidden_rows]:
             hidden[0].warn(None, "this row is hidden or filtered out, and is read all the same, as are any others")
         return rows
+
+    def _is_row_of_units(self, row: Row, filled: list[int]) -> bool:
+        has_text = any(row.has(column) for column in self.columns if column not in NUMERIC)
+        return not has_text and all(is_unit(row.value(column)) for column in filled)
 
     def _check_overflow(self, row: Row, last: int, read: set[int]) -> None:
         width = len(self.sheet.rows[self.header.index])

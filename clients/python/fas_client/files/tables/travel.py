@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from fas_client.files.faults import refusal, show
+from collections import Counter
+
+from fas_client.files.faults import Faults, refusal, show, show_all
 from fas_client.files.sheets.sheet import Sheet, number_text
 from fas_client.files.tables.builder import A_STATION, Builder
 from fas_client.files.tables.context import Context
@@ -16,34 +18,34 @@ _NO_LINK = ("-", "\u2013", "\u2014", "x", "X")
 _Pair = tuple[str, str]
 
 
-def open_travel(sheet: Sheet, context: Context) -> Table:
+def read_travel(sheet: Sheet, builder: Builder) -> None:
     header = find_header(sheet, TRAVEL)
     if not header.lacks(TRAVEL):
-        return Table(sheet, TRAVEL, header, context)
-    square = _square_header(sheet) if len(header.columns) < 2 else None
-    if square is None:
+        _read_list(Table(sheet, TRAVEL, header, builder.context), builder)
+    elif len(header.columns) < 2 and (square := _square_header(sheet, builder)):
+        _read_square(Table(sheet, _SQUARE, square, builder.context), builder)
+    else:
         other_form = "A square matrix, with the stations above and beside it, will also do"
         raise refusal(sheet.at(header.index), f"{explain_header(sheet, header, TRAVEL)}. {other_form}")
-    table = Table(sheet, _SQUARE, square, context)
-    table.expect_numbers([column for column in table.headings if column > square.columns["origin"][0]])
-    return table
 
 
-def _square_header(sheet: Sheet) -> Header | None:
-    """The first row with several values beside the column of names."""
-    rows = {index: filled_columns(sheet.rows[index]) for index in top_rows(sheet)}
-
-    label = min((filled[0] for filled in rows.values() if len(filled) > 1), default=0)
-    wide = (index for index, filled in rows.items() if sum(column > label for column in filled) > 1)
-    index = next(wide, None)
-    return None if index is None else Header(index, {"origin": [label]})
-
-
-def read_travel(table: Table, builder: Builder) -> None:
-    if table.schema is TRAVEL:
-        _read_list(table, builder)
-    else:
-        _read_square(table, builder)
+def _square_header(sheet: Sheet, builder: Builder) -> Header | None:
+    """The first row that names stations, and the other column that names most."""
+    # A context of its own, so that what is merely looked at is not reported.
+    context = Context(builder.context.options, Faults(limit=None))
+    named = {
+        index: [
+            column
+            for column in filled_columns(sheet.rows[index])
+            if Row(sheet, index, {}, context).id(column) in builder.stations
+        ]
+        for index in top_rows(sheet)
+    }
+    header = next((index for index, columns in named.items() if len(columns) >= min(2, len(builder.stations))), None)
+    if header is None:
+        return None
+    beside = Counter(column for columns in named.values() for column in columns if column not in named[header])
+    return Header(header, {"origin": [beside.most_common(1)[0][0]]}) if beside else None
 
 
 def _read_list(table: Table, builder: Builder) -> None:
@@ -69,13 +71,14 @@ def _read_list(table: Table, builder: Builder) -> None:
 
 def _read_square(table: Table, builder: Builder) -> None:
     """From the row's station to the column's."""
-    columns = [column for column in table.headings if column > table.columns["origin"][0]]
-    destinations = {column: table.header.reference(column, builder.stations, A_STATION) for column in columns}
+    destinations = _destinations(table, builder)
+    table.expect_numbers(destinations)
+    origins: list[str] = []
     times: dict[_Pair, float | None] = {}
-    for row in table.rows(also_read=columns):
-        origin = row.reference("origin", builder.stations, A_STATION)
+    for row in table.rows(also_read=destinations):
+        origins.append(origin := row.reference("origin", builder.stations, A_STATION))
         for column, destination in destinations.items():
-            if not (origin and destination and row.has(column)):
+            if not (origin and row.has(column)):
                 continue
             time = None if row.value(column) in _NO_LINK else row.number(column)
             if (origin, destination) in times:
@@ -84,8 +87,17 @@ def _read_square(table: Table, builder: Builder) -> None:
                 times[origin, destination] = time
             elif time is not None and time > 0:
                 row.error(column, f"staying at {show(origin)} takes no time; write 0 or nothing")
+    lone = sorted(set(origins) ^ set(destinations.values()))
+    if lone and "" not in lone:
+        table.header.error(None, f"the matrix is not square: each of {show_all(lone)} needs both a row and a column")
     _check_triangle(table, times, list(destinations.values()))
     _add_links(times, builder)
+
+
+def _destinations(table: Table, builder: Builder) -> dict[int, str]:
+    """Other columns are left unread. If one was meant for a station, the matrix will prove not to be square."""
+    names = {column: table.header.id(column) for column in table.headings if column != table.columns["origin"][0]}
+    return {column: name for column, name in names.items() if name in builder.stations}
 
 
 def _check_triangle(table: Table, times: dict[_Pair, float | None], stations: list[str]) -> None:

@@ -1,0 +1,67 @@
+import warnings
+
+import openpyxl
+import pytest
+
+from fas_client.errors import InvalidInputError
+from fas_client.files import FileWarning, read_instance
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder_with_warnings_as_errors(tmp_path, monkeypatch):
+    """So messages hold short paths, and a test that expects no warning checks that there is none."""
+    monkeypatch.chdir(tmp_path)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", FileWarning)
+        yield
+
+
+@pytest.fixture
+def save(tmp_path):
+    def save(content, name="t.csv", encoding="utf-8"):
+        path = tmp_path / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return name
+
+    return save
+
+
+@pytest.fixture
+def workbook():
+    def workbook(edit=lambda book: None, **sheets):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+        edit(book)
+        book.save("t.xlsx")
+        return "t.xlsx"
+
+    return workbook
+
+
+@pytest.fixture
+def refused():
+    """The text of the error."""
+
+    def refused(path, **options):
+        with pytest.raises(InvalidInputError) as error:
+            read_instance(path, **options)
+        return str(error.value)
+
+    return refused
+
+
+@pytest.fixture
+def warned():
+    """The cell, and the text of its warnings."""
+
+    def warned(path, **options):
+        with pytest.warns(FileWarning) as caught:
+            instance = read_instance(path, **options)
+        return instance, "\n".join(str(warning.message) for warning in caught)
+
+    return warned
