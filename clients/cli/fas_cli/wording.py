@@ -108,9 +108,11 @@ def effort(solution: pb.Solution) -> str:
     if not solution.solver:
         return ""
     stats = solution.stats
+    many = stats.iterations >= 1e6
+    iterations = f"{stats.iterations / 1e6:.1f} million iterations" if many else count(stats.iterations, "iteration")
     threads = f", {count(stats.threads, 'thread')}" if stats.threads else ""
     return (
         f"The search {_STOP_REASONS.get(solution.stop_reason, 'ended')} "
-        f"after {seconds(stats.solve_time.ToNanoseconds() / 1e9)} and {count(stats.iterations, 'iteration')} "
+        f"after {seconds(stats.solve_time.ToNanoseconds() / 1e9)} and {iterations} "
         f"({solution.solver}, seed {solution.seed}{threads})."
     )

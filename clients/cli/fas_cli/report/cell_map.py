@@ -11,7 +11,7 @@ from fas_cli.report.layout import Point
 
 _UNIT = 124.0
 _HALF_BOX = 36 + 24j
-_MARGIN = 52 + 52j
+_MARGIN = 52 + 58j
 _PROMINENT = 40  # more arrows than this at full strength hide each other
 _LONGEST_LABEL = 10
 
@@ -105,7 +105,7 @@ def _curve(start: Point, end: Point, width: float) -> tuple[str, str]:
     bend = (start + end) / 2 + 1j * (end - start) / length * bow
     tail, tip = _edge(start, bend), _edge(end, bend)
     heading = (tip - bend) / abs(tip - bend)
-    size = 7 + 1.1 * width
+    size = 9 + 0.8 * width
     neck = tip - heading * size
     wing = 0.55j * heading * size
     return f"M{_xy(tail)}Q{_xy(bend, neck)}", _xy(tip, neck + wing, neck - wing)

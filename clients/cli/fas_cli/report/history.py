@@ -51,12 +51,14 @@ def draw(solution: Solution) -> History | None:
 
 
 def _log_axis(first: float, end: float) -> tuple[Callable[[float], float], list[Tick]]:
-    low, high = math.floor(math.log10(max(first, _EARLIEST))), math.log10(end)
+    low, high = math.log10(max(first, _EARLIEST)), math.log10(end)
 
     def x(time: float) -> float:
         return round(100 * (math.log10(max(time, _EARLIEST)) - low) / (high - low), 2)
 
-    return x, [(x(10.0**power), f"{10.0**power:g} s") for power in range(low, math.floor(high) + 1)]
+    factors = (1, 3) if high - low < 2.5 else (1,)
+    ticks = (factor * 10.0**power for power in range(math.floor(low), math.ceil(high) + 1) for factor in factors)
+    return x, [(x(time), f"{time:g} s") for time in ticks if max(first, _EARLIEST) <= time <= end]
 
 
 def _even_axis(end: float) -> tuple[Callable[[float], float], list[Tick]]:

@@ -70,7 +70,7 @@ def _ring(count: int) -> list[Point]:
     if count <= 2:
         return _snake(count)
     if count <= _LARGEST_CIRCLE:
-        radius = max(1.15, 0.54 / math.sin(math.pi / count))
+        radius = max(1.15, 0.58 / math.sin(math.pi / count))
         return [-1j * radius * complex(np.exp(2j * math.pi * i / count)) for i in range(count)]
     across = count // 4 + 1
     down = math.ceil(count / 2) - across

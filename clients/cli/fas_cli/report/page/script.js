@@ -15,7 +15,9 @@ function light(trips, labels) {
   for (const flow of flows) flow.classList.toggle("lit", lit.has(`${flow.dataset.origin},${flow.dataset.destination}`));
   stations.forEach((station, index) => {
     station.classList.toggle("lit", labels.has(index));
-    station.querySelector(".visits").textContent = labels.get(index) ?? "";
+    const visits = station.querySelector(".visits");
+    visits.textContent = labels.get(index) ?? "";
+    station.querySelector(".badge").setAttribute("width", visits.textContent ? visits.getComputedTextLength() + 12 : 0);
   });
 }
 
