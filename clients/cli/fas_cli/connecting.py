@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -21,6 +22,8 @@ def connect(flags: ServerFlags) -> Iterator[Client]:
         with connect_to_server(flags) as client:
             yield client
         return
+    if flags != ServerFlags(traceparent=flags.traceparent):
+        warnings.warn("without --server, the TLS and token settings are not used", stacklevel=1)
     from fas_service import embedded
 
     with embedded() as address:

@@ -1,5 +1,6 @@
 """Hands a solution over: on the screen, in files, and as an exit status."""
 
+import os
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,14 +18,14 @@ from fas_client.files.saving import save
 def check_paths(flags: OutputFlags, report: Path | None = None, *, cell_file: Path | None = None) -> None:
     """Refuse now what would otherwise fail only after the search."""
     for path in flags.output or ():
+        _check_writable("--output", path)
         if cell_file is not None and path.exists() and path.samefile(cell_file):
             raise InvalidInputError.at("--output", f"{path} is the cell itself; choose another name")
         check_solution_path(path, force=flags.force)
-        _check_writable("--output", path)
     if report is not None:
+        _check_writable("--report", report)
         if report.suffix.lower() not in (".html", ".htm") or report.is_dir():
             raise InvalidInputError.at("--report", f"{report} must be a file whose name ends in .html")
-        _check_writable("--report", report)
 
 
 def deliver(
@@ -79,11 +80,11 @@ def _save(
 
 def _check_writable(flag: str, path: Path) -> None:
     """Missing folders are made, and a file is replaced by renaming, so the nearest folder that exists decides."""
-    target = path.resolve()
-    folder = target if target.is_dir() else next(each for each in target.parents if each.exists())
-    if not folder.is_dir():
-        raise InvalidInputError.at(flag, f"{path} cannot be written: {folder} is not a folder")
     try:
+        target = Path(os.path.realpath(path))
+        folder = target if target.is_dir() else next(each for each in target.parents if each.exists())
+        if not folder.is_dir():
+            raise InvalidInputError.at(flag, f"{path} cannot be written: {folder} is not a folder")
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
-        raise InvalidInputError.at(flag, f"{path} cannot be written in {folder}: {error.strerror}") from None
+        raise InvalidInputError.at(flag, f"{path} cannot be written: {error.strerror}") from None

@@ -89,7 +89,9 @@ def _explain(error: Exception) -> ExitStatus:
         return ExitStatus.BAD_INPUT if error.code in ("NOT_FOUND", "ALREADY_EXISTS") else ExitStatus.FAILURE
     if not isinstance(error, FasError | StartupError | OSError | UnicodeEncodeError):
         raise error
-    if isinstance(error, OSError):
+    try:
+        sys.stdout.flush()
+    except OSError:
         # Output that could not be written would fail again, noisily, when Python flushes it at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     if not isinstance(error, BrokenPipeError):

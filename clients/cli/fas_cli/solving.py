@@ -1,5 +1,7 @@
 """Follows a search to its end, or to Ctrl-C."""
 
+import logging
+
 from fas.v1 import solution_pb2 as pb
 from fas.v1.instance_pb2 import Instance
 from fas.v1.planner_pb2 import PHASE_SEARCHING, Progress
@@ -30,7 +32,15 @@ def solve(client: Client, cell: Instance, options: SearchOptions, *, quiet: bool
     return solution
 
 
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        terminal.note(record.getMessage())
+
+
 def watch(job: JobHandle, *, quiet: bool) -> pb.Solution:
+    outages = logging.getLogger("fas_client")
+    outages.handlers = [_Notes()]
+    outages.setLevel(logging.INFO)
     try:
         with job.watch() as stream, progress.display(quiet=quiet) as show:
             for update in stream:

@@ -1,5 +1,6 @@
 """All that the sync and the async client share, which is everything but the waiting."""
 
+import logging
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, Generic, TypeVar
@@ -16,6 +17,8 @@ from fas_client.errors import FasError, ServiceError
 
 T = TypeVar("T")
 Channel = TypeVar("Channel", grpc.Channel, grpc.aio.Channel)
+
+_LOG = logging.getLogger("fas_client")
 
 RECONNECT_TIME = 600.0  # long enough for a server's machine to reboot
 
@@ -77,7 +80,7 @@ class BaseStream:
         self._rpc: Any = None
         self._plan: Plan | None = None
         self._solution: Solution | None = None
-        self._closed = False
+        self._closed = self._flowing = False
 
     @property
     def best_plan(self) -> Plan | None:
@@ -109,7 +112,7 @@ class BaseStream:
     def _take(self, update: SolveStreamResponse | WatchJobResponse | None) -> Progress | None:
         if update is None:
             raise ServiceError("INTERNAL", "the server ended the stream without a solution")
-        self._client._answered = True
+        self._client._answered = self._flowing = True
         self._backoff.reset()
         if update.HasField("solution"):
             self._solution = update.solution
@@ -122,4 +125,8 @@ class BaseStream:
         self._rpc = None
         if self._closed:
             return 0.0
-        return self._client._pause_after(error, self._call, self._backoff, self._reconnect_time)
+        pause = self._client._pause_after(error, self._call, self._backoff, self._reconnect_time)
+        if self._flowing:
+            _LOG.info("Lost the server at %s; reconnecting.", self._client._address)
+        self._flowing = False
+        return pause
