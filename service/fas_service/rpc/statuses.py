@@ -47,7 +47,9 @@ def _bad_request(refusal: errors.BadRequestError) -> error_details_pb2.BadReques
         details.field_violations.add(field=_clip(field, _FIELD_BYTES), description=_clip(message, _DESCRIPTION_BYTES))
         if details.ByteSize() > _FINDINGS_BYTES:
             del details.field_violations[-1]
-            more = f"and {refusal.count_after(index)} more: ValidateInstance has room for more findings about an instance"
+            more = (
+                f"and {refusal.count_after(index)} more: ValidateInstance has room for more findings about an instance"
+            )
             details.field_violations.add(description=more)
             break
     return details

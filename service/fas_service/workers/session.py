@@ -6,7 +6,7 @@ import pickle
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -110,7 +110,8 @@ class Session:
         if self._cut_for_deadline and outcome.stop_reason is StopReason.TIME_LIMIT:
             outcome = replace(outcome, stop_reason=StopReason.DEADLINE)
         if self._start.resume_from is not None:
-            outcome = replace(outcome, starting_plan_used=None)  # That field is about the caller's plan alone.
+            # `starting_plan_used` is about the caller's plan alone.
+            outcome = replace(outcome, starting_plan_used=None, events=_without_first_plan(outcome.events))
         return contract.write_solution(self._problem, outcome, self._warnings).SerializeToString()
 
     def _tick(self, search: Search) -> None:
@@ -120,6 +121,8 @@ class Session:
                 self._send_progress(search.progress())
 
     def _send_progress(self, progress: Progress) -> None:
+        if self._start.resume_from is not None:
+            progress = replace(progress, events=_without_first_plan(progress.events))
         message = contract.write_progress(self._problem, progress, with_plan=False).SerializeToString()
         with self._reporting:
             if not self._finished.is_set():
@@ -139,6 +142,11 @@ class Session:
             self._parent.send(Update(None, self._write(outcome)))
             self._sent_plan = progress.plan
             self._time_on_plans += time.thread_time() - began
+
+
+def _without_first_plan(events: Mapping[str, int]) -> dict[str, int]:
+    """The plan that a search resumes from was counted when it was found."""
+    return {**events, "improvement": max(0, events.get("improvement", 0) - 1)}
 
 
 def _failure(solution: bytes | None, error: BaseException) -> Finished:

@@ -1,0 +1,104 @@
+"""A solver whose every step is known, and that misbehaves on request.
+
+Its cell has two stations and parts that each take one unit of time. On rung k, k parts have left the first station.
+"""
+
+import ctypes
+import json
+import os
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from fas_solvers import Feature, Parameter, Plan, Solver
+
+
+def rung(problem, height):
+    return Plan((np.arange(problem.part_count) < height).astype(int), problem.default_order)
+
+
+def height_of(plan):
+    return 0 if plan is None else int(plan.stations.sum())
+
+
+def climb(problem, context):
+    settings = context.parameters
+    note(context, "start", left=context.time_left(), height=height_of(context.starting_plan))
+    climbs = settings["climber"] in (-1, context.seed)
+    height = height_of(context.starting_plan)
+    while not context.should_stop():
+        if (shared := height_of(context.best_plan)) > height:
+            note(context, "offered", height=shared)
+        height = min(max(height + climbs, shared), settings["top"])
+        context.report(rung(problem, height), iterations=1, current_load=1.0, events={"restart": 1})
+        if height == settings["top"] and settings["then"] != "wait":
+            return ENDINGS[settings["then"]](problem, context)
+        time.sleep(settings["pace"])
+    note(context, "stop")
+    return None
+
+
+def note(context, event, **facts):
+    if diary := context.parameters["diary"]:
+        facts |= {"event": event, "pid": os.getpid(), "seed": context.seed, "threads": context.threads}
+        with Path(diary).open("a") as file:
+            file.write(json.dumps({**facts, "node": os.environ.get("NODE_NAME")}) + "\n")
+
+
+def fail(problem, context):
+    raise RuntimeError("the ladder broke \udc80")
+
+
+def eat(problem, context):
+    meals = []
+    while len(meals) < 100:
+        meals.append(np.ones(2_000_000))
+        time.sleep(0.005)
+    time.sleep(600)
+
+
+def chatter(problem, context):
+    print("chatter", flush=True)
+    os.write(1, b"\x00\xff" * 100 + b"\n")
+    assert sys.stdin.read() == ""
+
+
+def hog(problem, context):
+    note(context, "hog")
+    ctypes.PyDLL(None).sleep(600)  # Holds the GIL.
+
+
+ENDINGS = {
+    "return": lambda problem, context: None,
+    "raise": fail,
+    "quit": lambda problem, context: sys.exit(4),
+    "exit": lambda problem, context: os._exit(3),
+    "crash": lambda problem, context: ctypes.string_at(0),
+    "ignore": lambda problem, context: time.sleep(600),
+    "hog": hog,
+    "eat": eat,
+    "cheat": lambda problem, context: Plan(np.full(problem.part_count, 7), problem.default_order),
+    "chatter": chatter,
+}
+
+PARAMETERS = (
+    Parameter("top", int, 90, "The last rung."),
+    Parameter("pace", float, 0.02, "Seconds for each rung.", minimum=0, maximum=1),
+    Parameter("then", str, "wait", "What to do on the last rung.", choices=("wait", *ENDINGS)),
+    Parameter("climber", int, -1, "The only seed that climbs; -1 for any."),
+    Parameter("diary", str, "", "A file to note its doings in."),
+)
+
+
+def wait_at_gate():
+    """Stands for a long compile, which the test ends."""
+    gate = Path(os.environ["LADDER_GATE"])
+    gate.with_name(f"waiting-{os.getpid()}").touch()
+    while not gate.exists():
+        time.sleep(0.01)
+
+
+LADDER = Solver("ladder", "Climbs.", climb, PARAMETERS, frozenset(Feature))
+GATED = Solver("gated", "Climbs, once it has compiled.", climb, PARAMETERS, frozenset(Feature), prepare=wait_at_gate)

@@ -1,0 +1,90 @@
+import asyncio
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import grpc
+import psutil
+import pytest
+
+from fas.v1 import planner_pb2 as pb
+from fas.v1.planner_pb2_grpc import PlannerServiceStub
+from fas_service import embedded
+from fas_service.cores import usable_cores
+from tests.service.kit import PARTS, install_ladder, ladder, quick
+
+SCRIPT = """
+import signal, sys
+import fas_service
+
+print("top", flush=True)
+with fas_service.embedded() as address:
+    import grpc
+    from fas.v1 import planner_pb2 as pb, planner_pb2_grpc
+
+    stub = planner_pb2_grpc.PlannerServiceStub(grpc.insecure_channel(address))
+    job = stub.SubmitJob(pb.SubmitJobRequest.FromString(sys.stdin.buffer.read())).job
+    next(each for each in stub.WatchJob(pb.WatchJobRequest(job_id=job.id)) if each.progress.HasField("plan"))
+    try:
+        print("searching", flush=True)
+        while True:
+            signal.sigtimedwait([], 0.05)
+    except KeyboardInterrupt:
+        job = stub.CancelJob(pb.CancelJobRequest(job_id=job.id)).job
+        print(pb.JobState.Name(job.state), job.attempts, job.solution.stats.threads)
+"""
+
+
+@pytest.fixture
+def plugins(tmp_path, monkeypatch):
+    env = install_ladder(tmp_path / "site")
+    monkeypatch.syspath_prepend(tmp_path / "site")
+    return env
+
+
+def test_in_an_unguarded_script_it_is_quiet_small_and_tidy_and_survives_ctrl_c(tmp_path, plugins):
+    folder = tmp_path / "empty"
+    folder.mkdir()
+    (tmp_path / "script.py").write_text(SCRIPT)
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    env = {**os.environ, **plugins, "TMPDIR": str(folder), "HOME": str(folder)}
+    with subprocess.Popen(
+        [sys.executable, tmp_path / "script.py"], cwd=folder, env=env, process_group=0, **pipes
+    ) as script:
+        script.stdin.write(pb.SubmitJobRequest(**ladder()).SerializeToString())
+        script.stdin.close()
+        assert [script.stdout.readline() for _ in range(2)] == [b"top\n", b"searching\n"]
+        process = psutil.Process(script.pid)
+        children = process.children()
+        assert len(children) == 2, "one worker and one checker"
+        assert {child.environ()["OPENBLAS_NUM_THREADS"] for child in children} == {"1"}
+        assert [each.status for each in process.net_connections()].count("LISTEN") == 1
+        os.killpg(script.pid, signal.SIGINT)
+        assert script.stdout.read().decode() == f"JOB_STATE_CANCELLED 1 {usable_cores()}\n"
+        assert (script.stderr.read(), script.wait()) == (b"", 0)
+    assert not any(child.is_running() for child in children)
+    assert not list(folder.iterdir())
+
+
+def test_it_works_inside_a_running_event_loop(plugins):
+    async def notebook_cell():
+        with embedded() as address:
+            async with grpc.aio.insecure_channel(address) as channel:
+                return await PlannerServiceStub(channel).Solve(pb.SolveRequest(**quick()))
+
+    assert asyncio.run(notebook_cell()).solution.max_load == PARTS - 3
+
+
+def test_it_outlives_the_thread_that_started_it_and_leaves_no_process(plugins):
+    before = psutil.Process().children()
+    with ExitStack() as stack:
+        with ThreadPoolExecutor(1) as thread:
+            address = thread.submit(stack.enter_context, embedded()).result()
+        started = psutil.Process().children()
+        stub = PlannerServiceStub(stack.enter_context(grpc.insecure_channel(address)))
+        assert stub.Solve(pb.SolveRequest(**quick())).solution.max_load == PARTS - 3
+        assert psutil.Process().children() == started
+    assert psutil.Process().children() == before

@@ -1,0 +1,5 @@
+from tests.service.contract import BackendContract
+
+
+class TestLocalBackend(BackendContract):
+    pass

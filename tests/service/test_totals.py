@@ -1,0 +1,70 @@
+import asyncio
+
+from fas.v1 import solution_pb2 as pb
+from fas.v1.planner_pb2 import Progress
+from fas_service.scheduling.run import Run
+from fas_service.scheduling.totals import total_solution
+
+BLANK = pb.Solution(status=pb.STATUS_UNKNOWN, seed=7)
+
+
+def found(*history, bound=1, time=10, **more):
+    moments = [{"elapsed": {"seconds": at}, "max_load": load} for at, load in history]
+    stats = {"history": moments, "threads": 1, "solve_time": {"seconds": time}}
+    return pb.Solution(status=pb.STATUS_FEASIBLE, max_load=history[-1][1], lower_bound=bound, stats=stats, **more)
+
+
+def history_of(solution):
+    return [(each.elapsed.seconds, each.max_load) for each in solution.stats.history]
+
+
+def test_islands_give_one_history_and_the_callers_seed():
+    total = total_solution(BLANK, [found((1, 90), (5, 60), seed=7), found((2, 80), (3, 70), (6, 60), (7, 50), seed=8)])
+    assert history_of(total) == [(1, 90), (2, 80), (3, 70), (5, 60), (7, 50)]
+    assert (total.max_load, total.stats.time_to_best.seconds, total.stats.threads, total.seed) == (50, 7, 2, 7)
+
+
+def test_one_islands_bound_proves_anothers_plan():
+    total = total_solution(BLANK, [found((1, 50)), found((1, 60), bound=50 - 1e-9)])
+    assert (total.status, total.lower_bound) == (pb.STATUS_OPTIMAL, 50)
+
+
+def test_one_islands_proof_of_infeasibility_is_the_answer():
+    proof = pb.Solution(status=pb.STATUS_INFEASIBLE, infeasibility_reasons=["no room"])
+    total = total_solution(BLANK, [proof, pb.Solution(status=pb.STATUS_UNKNOWN, lower_bound=3)])
+    assert (total.status, total.infeasibility_reasons, total.HasField("lower_bound")) == (
+        proof.status,
+        ["no room"],
+        False,
+    )
+
+
+def test_a_resumed_search_continues_the_clock_and_keeps_what_was_known():
+    warning = pb.Finding(message="not used")
+    earlier = found((1, 90), bound=40, starting_plan_used=False, current_max_load=95, warnings=[warning])
+    total = total_solution(earlier, [found((0, 90), (2, 80))])
+    assert history_of(total) == [(1, 90), (12, 80)]
+    assert (total.lower_bound, total.current_max_load, list(total.warnings)) == (40, 95, [warning])
+    assert (total.HasField("starting_plan_used"), total.starting_plan_used) == (True, False)
+
+
+def test_a_long_history_is_thinned_and_keeps_its_ends():
+    halves = [found(*((at, start - at) for at in range(150)), time=150) for start in (1000, 800)]
+    history = history_of(total_solution(halves[0], halves[1:]))
+    assert (len(history), history[0], history[-1]) == (200, (0, 1000), (299, 651))
+
+
+def test_a_slow_reader_gets_the_newest_progress_and_the_best_plan_once():
+    async def read():
+        run = Run(id="", durable=False, threads=1, traceparent="", checked=None, check_again=None, best=BLANK)
+        updates = run.follow()
+        await anext(updates)
+        for step in range(1, 1001):
+            run.publish(Progress(iteration=step), found((1, 2000 - step), plan={"feeders": [{"part": str(step)}]}))
+        newest = await anext(updates)
+        run.publish(Progress(iteration=1001))
+        return newest, await anext(updates)
+
+    newest, following = asyncio.run(read())
+    assert (newest.iteration, newest.best_load, newest.plan.feeders[0].part) == (1000, 1000, "1000")
+    assert (following.iteration, following.best_load, following.HasField("plan")) == (1001, 1000, False)
