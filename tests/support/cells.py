@@ -26,9 +26,13 @@ def problem_of(cell):
     return contract.read_instance(instance_of(cell))[0]
 
 
-@cache
 def solved_tiny(seed, features=frozenset(Feature)):
     """A tiny cell, its problem, and its optimum by enumeration (None if it has no plan). Shared: change none."""
+    return _solved_tiny(seed, frozenset(features))
+
+
+@cache
+def _solved_tiny(seed, features):
     cell = tiny_cell(seed, features)
     return cell, problem_of(cell), optimum(cell)
 

@@ -5,6 +5,7 @@ A plan here is a dict from part to station, and a dict from product to its opera
 
 import heapq
 import math
+from functools import cache
 from itertools import pairwise, permutations, product
 
 
@@ -17,18 +18,17 @@ def optimum(cell):
 def best_plan(cell):
     """The least max load with its stations and orders; None if the cell has no plan."""
     travel, best = _travel(cell), None
-    orders = [allowed_orders(item) for item in cell.get("products", [])]
+    items = [(item["id"], _load_choices(cell, travel, item)) for item in cell.get("products", [])]
     parts = [part["id"] for part in cell.get("parts", [])]
     for places in product([station["id"] for station in cell["stations"]], repeat=len(parts)):
         stations = dict(zip(parts, places, strict=True))
         if not _may_stand(cell, stations):
             continue
         reached = {(0.0,) * len(cell["stations"]): {}}
-        for item, choices in zip(cell.get("products", []), orders, strict=True):
-            added = {_product_loads(cell, travel, item, order, stations): order for order in choices}
-            added.pop(None, None)
+        for name, choices in items:
+            added = choices(stations)
             reached = {
-                total: chosen | {item["id"]: order}
+                total: chosen | {name: order}
                 for loads, chosen in reached.items()
                 for more, order in added.items()
                 if max(total := tuple(map(sum, zip(loads, more, strict=True)))) < (best[0] if best else math.inf)
@@ -56,6 +56,19 @@ def allowed_orders(item):
 
 def operations_of(item):
     return {operation.get("id") or operation["part"]: operation for operation in item.get("operations", [])}
+
+
+def _load_choices(cell, travel, item):
+    """A function from the stations to the loads that a product can add, each with an order that gives it."""
+    orders, parts = allowed_orders(item), [operation["part"] for operation in item.get("operations", [])]
+
+    @cache
+    def choices(*places):
+        stations = dict(zip(parts, places, strict=True))
+        found = {_product_loads(cell, travel, item, order, stations): order for order in orders}
+        return {loads: order for loads, order in found.items() if loads is not None}
+
+    return lambda stations: choices(*(stations[part] for part in parts))
 
 
 def _may_follow(item, order):

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from fas_solvers.bounds.forced_transport import transport_bound
 from fas_solvers.bounds.station_weights import weighted_bound
+from fas_solvers.bounds.steps import ROUNDING, load_step, round_up
 from fas_solvers.derived import distinct_rows, per_problem, units
 from fas_solvers.problem import BoolArray, Feature, FloatArray, IntArray, Problem
 
-_MOST_DECIMALS = 6
+__all__ = ["load_step", "lower_bound", "round_up"]
+
 _MOST_SUBSETS = 200
-_ROUNDING = 1e-9  # far above the error of a sum of doubles, and far below the tolerance of a proof
 
 
 @per_problem
@@ -33,36 +32,6 @@ def lower_bound(problem: Problem) -> float:
         bound = max(bound, weighted_bound(work))
     bound = max(bound, transport_bound(problem, used, least.sum(), round_up(problem, bound)))
     return round_up(problem, bound)
-
-
-def round_up(problem: Problem, bound: float) -> float:
-    """The least load that a plan could have at or above a bound, which may be off by rounding errors."""
-    if not (step := load_step(problem)):
-        return float(bound)
-    return float(f"{math.ceil(bound / step * (1 - _ROUNDING)) * step:.15g}")
-
-
-@per_problem
-def load_step(problem: Problem) -> float:
-    """Every load of a plan that keeps the rules is a multiple of this, to a relative 1e-12; 0.0 if none is known."""
-    work = problem.work[problem.allowed] if Feature.STATION_TIMES in problem.features else problem.work[:, 0]
-    times = problem.travel[np.isfinite(problem.travel)]
-    if not times.any():
-        return _common_step(work)
-    trip_step = _common_step(times)
-    return _common_step(np.concatenate([work, problem.demand * trip_step])) if trip_step else 0.0
-
-
-def _common_step(values: FloatArray) -> float:
-    """The greatest common divisor of decimal numbers."""
-    for decimals in range(_MOST_DECIMALS + 1):
-        scaled = values * 10**decimals
-        whole = np.rint(scaled)
-        if whole.max(initial=0) > 2**53:
-            break
-        if (np.abs(scaled - whole) <= 1e-13 * scaled).all():
-            return int(np.gcd.reduce(whole.astype(np.int64))) / 10.0**decimals
-    return 0.0
 
 
 def _places(problem: Problem) -> BoolArray:
@@ -91,7 +60,7 @@ def _room_bound(work: FloatArray, slots: IntArray, room: IntArray) -> float:
     filled = np.concatenate([[0], np.cumsum(slots[wide][order])])
     carried = np.concatenate([[0.0], np.cumsum(work[wide][order])])
     most = np.interp(np.cumsum(np.sort(room))[:-1], filled, carried)
-    left = carried[-1] * (1 - _ROUNDING) - most
+    left = carried[-1] * (1 - ROUNDING) - most
     return float((left / np.arange(len(room) - 1, 0, -1)).max(initial=0.0))
 
 

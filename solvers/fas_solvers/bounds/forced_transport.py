@@ -6,17 +6,21 @@ some least number of times, and the stations must carry those trips as well as t
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 
+from fas_solvers.bounds.steps import load_step, on_step
 from fas_solvers.derived import listed
 from fas_solvers.problem import BoolArray, Feature, FloatArray, IntArray, Problem
 
-_HALVINGS = 8
+_MOST_LIMITS = 9
 _SLACK = 1 + 1e-9  # rounding must never make a run look too long
 
 
 def transport_bound(problem: Problem, used: BoolArray, total_work: float, known: float) -> float:
-    """At least `known`, a bound that is no less than any one part's work. Only the `used` stations take feeders."""
+    """At least `known`, a bound on a load step and no less than any part's work. Only `used` stations take feeders."""
     travel = problem.travel[used][:, used]
     count = len(travel)
     shortest = travel[~np.eye(count, dtype=np.bool_)].min(initial=np.inf)
@@ -28,15 +32,18 @@ def transport_bound(problem: Problem, used: BoolArray, total_work: float, known:
         """Of a plan with no load above `limit`; it falls as the limit rises."""
         return float(total_work + shortest * (problem.demand @ runs.fewest_trips(limit))) / count
 
-    # For any limit, the optimum is either above it or at least its mean load. The best limit is where the two meet.
-    low, high = known, mean_load(known)
-    limit = high
-    for _ in range(_HALVINGS):
-        if high <= low:
+    return _meeting_point(mean_load, known, load_step(problem))
+
+
+def _meeting_point(mean_load: Callable[[float], float], low: float, step: float) -> float:
+    """For any limit, the optimum is either above it or at least its mean load. The best limit is where the two meet."""
+    high, limit = math.inf, low
+    for attempt in range(_MOST_LIMITS):
+        mean = on_step(mean_load(limit), step)
+        low, high = max(low, min(limit + step, mean)), min(high, max(limit, mean))
+        if high <= low * _SLACK:
             break
-        mean = mean_load(limit)
-        low, high = max(low, min(limit, mean)), min(high, max(limit, mean))
-        limit = (low + high) / 2
+        limit = on_step((low + high - step) / 2, step) if attempt else high
     return low
 
 

@@ -34,7 +34,16 @@ def weighted_bound(work: FloatArray) -> float:
         share /= share.sum(axis=0)
         log_weights += _levelling_step(share, share * ratio * size, np.exp(log_weights), softness)
         log_weights = np.maximum(log_weights - log_weights.max(), -12.0)
-    return best
+    return max(best, _busiest_only(work, np.exp(log_weights)))
+
+
+def _busiest_only(work: FloatArray, weights: FloatArray) -> float:
+    """The best bound with the lightest weights set to 0, which the steps approach but never reach."""
+    order = np.argsort(-weights)
+    weighted = (work * weights)[:, order]
+    last_place = len(order) - 1 - np.isfinite(weighted)[:, ::-1].argmax(axis=1)
+    confined = np.cumsum(np.bincount(last_place, weighted.min(axis=1), len(order)))
+    return float((confined / np.cumsum(weights[order])).max())
 
 
 def _levelling_step(share: FloatArray, carried: FloatArray, weights: FloatArray, softness: float) -> FloatArray:

@@ -48,7 +48,7 @@ class Products:
         demand = review.amount(f"{field}.demand", product.demand)
         operations = product.operations[:]
         names = [operation.id or operation.part for operation in operations]
-        ids = Ids(review, f"{field}.operations", names, _REPEATED)
+        ids = Ids(review, f"{field}.operations", names, _REPEATED, required=False)  # no id: no part either
         parts = self._read_parts(operations, ids)
         self._add_work(operations, ids, parts, demand)
         orders = read_orders(review, field, product, ids, self._parts.index)

@@ -80,26 +80,35 @@ class Review:
 
 
 class Ids:
-    """The ids of one list of the instance, which must be given and must differ."""
+    """The ids of one list of the instance, which must differ."""
 
-    def __init__(self, review: Review, field: str, ids: Iterable[str], fix: str = "give each its own id") -> None:
+    def __init__(
+        self,
+        review: Review,
+        field: str,
+        ids: Iterable[str],
+        fix: str = "give each its own id",
+        *,
+        required: bool = True,
+    ) -> None:
         self.field, self.ids = field, tuple(ids)
         self.index = dict(zip(self.ids, range(len(self.ids)), strict=True))
         self._unclear: set[str] = set()
         if len(self.index) < len(self.ids) or "" in self.index:
             self._unclear = {name for name, uses in Counter(self.ids).items() if uses > 1 or not name}
-            self._report(review, fix)
+            self._report(review, fix, required)
 
     def place(self, number: int) -> str:
         """The path of an entry: by its id where that is clear."""
         name = self.ids[number]
         return f"{self.field}[{number}]" if name in self._unclear else place(self.field, name)
 
-    def _report(self, review: Review, fix: str) -> None:
+    def _report(self, review: Review, fix: str, required: bool) -> None:
         self.index = {}
         for number, name in enumerate(self.ids):
             if not name:
-                review.error(f"{self.field}[{number}].id", "is empty; give it an id")
+                if required:
+                    review.error(f"{self.field}[{number}].id", "is empty; give it an id")
             elif (first := self.index.setdefault(name, number)) != number:
                 review.error(
                     f"{self.field}[{number}].id", f"{quote(name)} is also the id of {self.field}[{first}]; {fix}"

@@ -17,6 +17,8 @@ from fas_solvers.wording import counted, named
 
 _MOST_REASONS = 20
 _MOST_WIDTHS = 6
+_UNEVEN = frozenset({Feature.ALLOWED_STATIONS, Feature.PART_SLOTS, Feature.TOGETHER})
+"""Without these, every part fits every free slot, and counting the slots settles it."""
 
 
 def reasons(problem: Problem) -> tuple[str, ...]:
@@ -84,7 +86,7 @@ def _crowded(problem: Problem) -> Iterator[str]:
             f"{named(problem.part_ids, parts)}"
         )
         return
-    for width in np.unique(table.slots[table.slots > 1])[::-1][:_MOST_WIDTHS]:
+    for width in sorted(set(table.slots[table.slots > 1].tolist()), reverse=True)[:_MOST_WIDTHS]:
         if found := crowded(table.fits, table.slots // width, room // width):
             members, stations = found
             yield (
@@ -93,10 +95,6 @@ def _crowded(problem: Problem) -> Iterator[str]:
                 f"and there is room for {(room[stations] // width).sum()} at {named(problem.station_ids, stations)}"
             )
             return
-
-
-_UNEVEN = frozenset({Feature.ALLOWED_STATIONS, Feature.PART_SLOTS, Feature.TOGETHER})
-"""Without these, every part fits every free slot, and counting the slots settles it."""
 
 
 def _parts_of(problem: Problem, members: IntArray) -> IntArray:

@@ -25,7 +25,7 @@ def dead_ends(problem: Problem) -> Iterator[str]:
     room = _room_within_reach(problem, reaches)
     for product, (first, end) in enumerate(pairwise(problem.first_operation.tolist())):
         name = quote(problem.product_ids[product])
-        need = table.slots[np.unique(table.of_part[problem.operation_part[first:end]])].sum()
+        need = table.slots[list(set(table.of_part[problem.operation_part[first:end]].tolist()))].sum()
         if room < need <= problem.feeder_slots[~problem.down].sum():
             yield f"the parts of {name} need {counted(need, 'slot')}, and no route along the links passes more than {room}"
         elif places[first:end].all(axis=0).any():

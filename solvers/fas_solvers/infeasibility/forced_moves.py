@@ -44,7 +44,7 @@ def _yielding(problem: Problem, staying: BoolArray) -> int:
     arriving = (fits.sum(axis=1) == 1) & (fits.argmax(axis=1) != current)
     room = problem.feeder_slots - problem.part_slots[arriving] @ fits[arriving]
     leaving = _clashes(problem, staying)
-    for station in np.unique(current[staying]):
+    for station in set(current[staying].tolist()):
         slots = np.sort(problem.part_slots[staying & (current == station)])
         leaving[station] = max(leaving[station], np.count_nonzero(np.cumsum(slots) > room[station]))
     return int(leaving.sum())

@@ -1,0 +1,46 @@
+"""Loads come in steps, as times and demands are mostly whole or decimal numbers. A bound can be rounded up to one."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from fas_solvers.derived import per_problem
+from fas_solvers.problem import Feature, FloatArray, Problem
+
+ROUNDING = 1e-9
+"""Far above the relative error of a sum of doubles, and far below the tolerance of a proof."""
+_MOST_DECIMALS = 6
+
+
+def round_up(problem: Problem, bound: float) -> float:
+    """The least load that a plan could have at or above a bound, which may be off by rounding errors."""
+    return on_step(bound, load_step(problem))
+
+
+def on_step(bound: float, step: float) -> float:
+    return float(f"{math.ceil(bound / step * (1 - ROUNDING)) * step:.15g}" if step else bound)
+
+
+@per_problem
+def load_step(problem: Problem) -> float:
+    """Every load of a plan that keeps the rules is a multiple of this, to a relative 1e-12; 0.0 if none is known."""
+    work = problem.work[problem.allowed] if Feature.STATION_TIMES in problem.features else problem.work[:, 0]
+    times = problem.travel[np.isfinite(problem.travel)]
+    if not times.any():
+        return _common_step(work)
+    trip_step = _common_step(times)
+    return _common_step(np.concatenate([work, problem.demand * trip_step])) if trip_step else 0.0
+
+
+def _common_step(values: FloatArray) -> float:
+    """The greatest common divisor of decimal numbers."""
+    for decimals in range(_MOST_DECIMALS + 1):
+        scaled = values * 10**decimals
+        whole = np.rint(scaled)
+        if whole.max(initial=0) > 2**53:
+            break
+        if (np.abs(scaled - whole) <= 1e-13 * scaled).all():
+            return int(np.gcd.reduce(whole.astype(np.int64))) / 10.0**decimals
+    return 0.0

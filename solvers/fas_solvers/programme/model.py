@@ -1,0 +1,163 @@
+"""The paper's integer programme, with the choice of sequence and the other rules. Column 0 is the max load.
+
+A binary places each unit at a station, and another picks each listed sequence. Each step between two units is a flow of
+one from the first one's station to the second one's, which is a tighter statement than the paper's product of binaries.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from itertools import pairwise
+
+import numpy as np
+
+from fas_solvers.bounds import load_step, round_up
+from fas_solvers.derived import units
+from fas_solvers.problem import Feature, FloatArray, IntArray, Plan, Problem
+from fas_solvers.programme.arcs import arcs, ranks
+from fas_solvers.programme.matrix import Matrix
+
+_MOST_STEPS = 100_000
+_LARGEST_COST = 1e4  # times the known bound
+
+
+class Model:
+    """Holds every plan with a max load from `floor`, a known bound, up to `ceiling`."""
+
+    def __init__(self, problem: Problem, floor: float, ceiling: float) -> None:
+        self._problem, self._units, self._ceiling = problem, units(problem), ceiling * (1 + 1e-9)
+        self.matrix = matrix = Matrix()
+        # HiGHS's tolerances are absolute, so loads are counted in load steps, or else in thousandths of the bound.
+        step, self._reference = load_step(problem), floor or _least_cost(problem)
+        self.whole = step * _MOST_STEPS >= self._reference
+        self._scale = step if self.whole else self._reference / 1000
+        least, most = floor / self._scale * (1 - 1e-9), min(self._ceiling / self._scale, 1e12)
+        top = matrix.columns(most if most < 1e12 else math.inf, lower=least, whole=self.whole)
+        self._loads = matrix.rows(problem.station_count, upper=0)
+        matrix.add(self._loads, top, -1)
+        self._at = matrix.columns(self._units.fits & (self._units.work <= self._ceiling))
+        self._chosen: dict[int, IntArray] = {}
+        self._place_units()
+        self._keep_to_slots()
+        self._keep_apart()
+        self._limit_moves()
+        self._carry_certain_steps()
+        for product, steps in arcs(problem).optional.items():
+            self._choose_sequence(product, steps)
+        self._keep_free_orders_downstream()
+
+    def bound(self, objective: float) -> float:
+        """A bound of HiGHS as a load, less what its tolerances could have added."""
+        safe = max(0.0, objective * (1 - 1e-7) - (1e-4 if self.whole else 1e-5))
+        return round_up(self._problem, safe * self._scale) if math.isfinite(safe) else 0.0
+
+    def plan(self, values: FloatArray) -> Plan:
+        problem = self._problem
+        stations = values[self._at].argmax(axis=1)[self._units.of_part]
+        order, rank = problem.default_order.copy(), ranks(problem)[stations[problem.operation_part]]
+        for product, (first, end) in enumerate(pairwise(problem.first_operation)):
+            if product in self._chosen:
+                order[first:end] = problem.sequences[product][values[self._chosen[product]].argmax()]
+            elif not len(problem.sequences[product]):
+                order[first:end] = order[first:end][np.argsort(rank[order[first:end]], kind="stable")]
+        return Plan(stations, order)
+
+    def binaries(self, plan: Plan) -> tuple[IntArray, FloatArray]:
+        """The columns that state a plan, and their values. The others follow from these."""
+        problem, at = self._problem, np.zeros(self._at.shape)
+        at[self._units.of_part, plan.stations] = 1
+        values = [at.ravel()]
+        for product in self._chosen:
+            first, end = problem.first_operation[product : product + 2]
+            values.append((problem.sequences[product] == plan.order[first:end]).all(axis=1))
+        return np.concatenate([self._at.ravel(), *self._chosen.values()]), np.concatenate(values)
+
+    def _cost(self, load: FloatArray) -> FloatArray:
+        """Capping a huge cost keeps every bound true, and the matrix within what HiGHS can handle."""
+        return np.minimum(load, math.ceil(self._reference / self._scale * _LARGEST_COST) * self._scale) / self._scale
+
+    def _place_units(self) -> None:
+        self.matrix.add(self.matrix.rows((len(self._at), 1), 1, 1), self._at)
+        self.matrix.add(self._loads, self._at, self._cost(self._units.work))
+
+    def _keep_to_slots(self) -> None:
+        slots, room = self._units.slots, self._problem.feeder_slots
+        tight = slots @ self._units.fits > room
+        self.matrix.add(self.matrix.rows(int(tight.sum()), upper=room[tight]), self._at[:, tight], slots[:, None])
+
+    def _keep_apart(self) -> None:
+        for group in self._problem.apart:
+            members = self._units.of_part[list(group)]
+            self.matrix.add(self.matrix.rows(self._problem.station_count, upper=1), self._at[members])
+
+    def _limit_moves(self) -> None:
+        if (limit := self._problem.max_feeder_moves) is not None:
+            self.matrix.add(self.matrix.rows(1, upper=limit), self._at, self._units.moves)
+
+    def _flow(self, origin: int, destination: int, forth: float, back: float = math.nan) -> IntArray:
+        """[station of the one unit, station of the other] A demand that is NaN makes no trip."""
+        fits, travel = self._units.fits, self._problem.travel
+        possible, time = fits[origin, :, None] & fits[destination], np.where(np.isinf(travel), 0.0, travel)
+        if not math.isnan(forth):
+            possible &= np.isfinite(travel) & (forth * time <= self._ceiling)
+        if not math.isnan(back):
+            possible &= (np.isfinite(travel) & (back * time <= self._ceiling)).T
+        flow = self.matrix.columns(possible, whole=False)
+        for demand, leaving in ((forth, flow), (back, flow.T)):
+            if demand > 0:
+                self.matrix.add(self._loads[:, None], leaving, self._cost(demand * time))
+        return flow
+
+    def _tie(self, unit: int, flows: list[IntArray], *, exactly: bool) -> None:
+        """These flows, of which at most one is taken, start only at the unit's station."""
+        rows = self.matrix.rows(self._problem.station_count, 0 if exactly else -math.inf, 0)
+        self.matrix.add(rows[:, None], np.stack(flows))
+        self.matrix.add(rows, self._at[unit], -1)
+
+    def _carry_certain_steps(self) -> None:
+        for (one, other), (forth, back) in arcs(self._problem).certain.items():
+            flow = self._flow(one, other, forth, back)
+            self._tie(one, [flow], exactly=True)
+            self._tie(other, [flow.T], exactly=True)
+
+    def _choose_sequence(self, product: int, steps: dict[tuple[int, int], list[int]]) -> None:
+        problem, matrix = self._problem, self.matrix
+        self._chosen[product] = chosen = matrix.columns(np.ones(len(problem.sequences[product])))
+        matrix.add(matrix.rows(1, 1, 1), chosen)
+        flows: defaultdict[tuple[int, str], list[IntArray]] = defaultdict(list)
+        covered: defaultdict[tuple[int, str], int] = defaultdict(int)
+        for (earlier, later), owners in steps.items():
+            flow = self._flow(self._unit(earlier), self._unit(later), problem.demand[product])
+            taken = matrix.rows(1, 0, 0)
+            matrix.add(taken, flow)
+            matrix.add(taken, chosen[owners], -1)
+            for end, side in (((earlier, "leaves"), flow), ((later, "arrives"), flow.T)):
+                flows[end].append(side)
+                covered[end] += len(owners)
+        for end, sides in flows.items():
+            self._tie(self._unit(end[0]), sides, exactly=covered[end] == len(chosen))
+
+    def _keep_free_orders_downstream(self) -> None:
+        """On a one-way line with free travel, a product can be built if no precedence points upstream."""
+        problem = self._problem
+        if Feature.FORBIDDEN_TRIPS not in problem.features:
+            return
+        rank = ranks(problem)
+        for earlier, later in problem.precedences:
+            if not len(problem.sequences[problem.operation_product[earlier]]):
+                row = self.matrix.rows(1, upper=0)
+                self.matrix.add(row, self._at[self._unit(earlier)], rank)
+                self.matrix.add(row, self._at[self._unit(later)], -rank)
+
+    def _unit(self, operation: int) -> int:
+        return int(self._units.of_part[self._problem.operation_part[operation]])
+
+
+def _least_cost(problem: Problem) -> float:
+    """No load lies between 0 and this."""
+    work, demand, time = (
+        float(values.min(where=values > 0, initial=np.inf)) for values in (problem.work, problem.demand, problem.travel)
+    )
+    least = min(work, demand * time)
+    return least if 0 < least < math.inf else 1.0
