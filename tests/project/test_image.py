@@ -29,7 +29,7 @@ def succeed(image, *words):
 def assert_plans_the_example(image, name):
     """From the packaged example to the report, so that the package's data files are needed too."""
     succeed(image, "fas", "example", "paper", f"{name}.json")
-    flags = ["--solver", "tabu", "--iterations", "5000", "--json", "--report", f"{name}.html"]
+    flags = ["--time-limit", "300", "--json", "--report", f"{name}.html"]  # it ends early, with a proof
     assert json.loads(succeed(image, "fas", "solve", f"{name}.json", *flags))["maxLoad"] == 680
     assert "<svg" in (image.folder / f"{name}.html").read_text()
 
@@ -54,8 +54,7 @@ def test_it_plans_without_compiling(image):
 
     before = cache()
     assert_plans_the_example(image, "from-wheel")
-    for solver in ("auto", "anneal", "exact", "greedy", "milp"):
-        succeed(image, "fas", "solve", "from-wheel.json", "--solver", solver, "--time-limit", "1")
+    succeed(image, "python", ROOT / "deploy" / "image" / "compile_kernels.py")  # loads every solver
     assert before
     assert cache() == before
 

@@ -77,10 +77,15 @@ class Image:
         *flags, source, destination = rest.split()
         if stage := dict(flag.split("=") for flag in flags).get("--from"):
             source = self._folder / stage / Path(source).relative_to(self.root)
-            # File times are not kept, as layers do not keep them exactly.
-            shutil.copytree(source, destination, symlinks=True, copy_function=shutil.copy)
+            shutil.copytree(source, destination, symlinks=True, copy_function=_as_in_a_layer)
         else:
             shutil.copytree(ROOT / source, self.folder / destination, ignore=_ignored, dirs_exist_ok=True)
+
+
+def _as_in_a_layer(source, destination):
+    """A layer keeps file times to the second, which a cache that goes by them would notice."""
+    os.link(source, destination)
+    os.utime(destination, (int(Path(source).stat().st_mtime),) * 2)
 
 
 def _ignored(folder, names):
