@@ -1,5 +1,5 @@
-# The server with its workers on Ray, in place of fas.yaml. It needs the KubeRay operator, the same two secrets, and an
-# image built with --build-arg EXTRAS='[ray]'. Every node must run that one image.
+# The server with its workers on Ray, in place of fas.yaml. It needs the KubeRay operator, the same two secrets and
+# fas-ray-token, and an image built with --build-arg EXTRAS='[ray]'. Every node must run that one image.
 apiVersion: ray.io/v1
 kind: RayCluster
 metadata:
@@ -8,6 +8,12 @@ spec:
   enableInTreeAutoscaling: true
   autoscalerOptions:
     idleTimeoutSeconds: 300
+    # Every process that speaks to Ray needs the cluster's token.
+    env: &ray-token
+      - {name: RAY_AUTH_MODE, value: token}
+      - name: RAY_AUTH_TOKEN
+        valueFrom:
+          secretKeyRef: {name: fas-ray-token, key: token}
   headGroupSpec:
     rayStartParams:
       # No searches here: the head's cores are for the server.
@@ -27,6 +33,7 @@ spec:
         containers:
           - name: ray-head
             image: &image fas-planner:0.1.0-ray
+            env: *ray-token
             # KubeRay's own probes ask Ray's dashboard, which this image does without.
             readinessProbe:
               tcpSocket: {port: 6379}
@@ -40,6 +47,7 @@ spec:
           # The server is a Ray driver, so it needs a Ray node in its pod, and that node's sockets in /tmp/ray.
           - name: fas
             image: *image
+            env: *ray-token
             args:
               - serve
               - --ray=127.0.0.1:6379
@@ -86,6 +94,7 @@ spec:
           containers:
             - name: ray-worker
               image: *image
+              env: *ray-token
               readinessProbe:
                 tcpSocket: {port: 6380}
               livenessProbe:

@@ -98,6 +98,15 @@ def test_ray_has_the_options_that_the_cluster_gives_it():
     assert given <= set(re.findall(r"--([a-z-]+)", usage))
 
 
+def test_every_container_of_the_cluster_has_the_one_image_and_rays_token():
+    cluster, server = objects("kuberay.yaml")["RayCluster"]["spec"], server_container("kuberay.yaml")
+    assert {variable["name"] for variable in server["env"]} == {"RAY_AUTH_MODE", "RAY_AUTH_TOKEN"}
+    assert cluster["autoscalerOptions"]["env"] == server["env"]
+    for group in (cluster["headGroupSpec"], *cluster["workerGroupSpecs"]):
+        for container in group["template"]["spec"]["containers"]:
+            assert (container["image"], container["env"]) == (server["image"], server["env"])
+
+
 def test_compose_publishes_on_loopback_and_its_services_find_each_other():
     services = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]
     assert all(port.startswith("127.0.0.1:") for service in services.values() for port in service["ports"])
