@@ -73,7 +73,8 @@ def test_a_watch_does_not_wait_for_a_server_that_never_answered(connect, no_serv
 
 
 @pytest.mark.parametrize(("connect", "stop"), [("sync", "terminate"), ("async", "kill")], indirect=["connect"])
-def test_a_watch_goes_on_across_a_restart(connect, tmp_path, stop):
+def test_a_watch_goes_on_across_a_restart(connect, tmp_path, stop, caplog):
+    caplog.set_level("INFO", "fas_client")
     with ladder_server(tmp_path, "--workers", 1) as server:
         job = connect(server.address, retry_time=0).submit(ladder_cell(), **ENDLESS)
         stream = job.watch()
@@ -91,6 +92,7 @@ def test_a_watch_goes_on_across_a_restart(connect, tmp_path, stop):
         solution = stream.result()
         restarter.join()
         assert (solution.max_load, solution.stop_reason, job.get().attempts) == (LAST_LOAD, STOP_REASON_CANCELLED, 2)
+    assert caplog.messages == [f"Lost the server at {server.address}; reconnecting."]
 
 
 def test_pauses_grow_and_end_with_the_patience():

@@ -12,7 +12,7 @@ LAST_LOAD = PARTS - 3
 """Both searches climb to this max load. The endless one then waits to be stopped."""
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def server(tmp_path_factory):
     with ladder_server(tmp_path_factory.mktemp("server")) as running:
         yield running

@@ -17,12 +17,13 @@ class _Example(NamedTuple):
     flags: str = ""
 
 
+_LINE = "--stations 3 --layout line --travel 1"
 _EXAMPLES = {
     "paper": _Example("paper.json", ".json", "the 1996 paper's cell: 20 parts, 4 products, 5 stations on a ring"),
     "pumps": _Example("pumps.json", ".json", "a cell to replan, with every kind of rule"),
     "workbook": _Example("pumps.json", ".xlsx", "the pumps cell as a filled workbook"),
-    "parts": _Example("parts.csv", ".csv", "one table, a row for each operation", "--stations 3 --slots 4 --travel 1"),
-    "matrix": _Example("matrix.csv", ".csv", "parts down, products across", "--stations 3 --travel 1 --order rows"),
+    "parts": _Example("parts.csv", ".csv", "one table, a row for each operation", f"{_LINE} --slots 4"),
+    "matrix": _Example("matrix.csv", ".csv", "parts down, products across", f"{_LINE} --order rows"),
 }
 
 
