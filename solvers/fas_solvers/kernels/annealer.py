@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from functools import cached_property, lru_cache
 
@@ -12,46 +11,15 @@ from fas_solvers.bounds import load_step
 from fas_solvers.kernels.budget import ITERATIONS_PER_SECOND, Budget
 from fas_solvers.kernels.chance import new_dice
 from fas_solvers.kernels.coarsen import coarsen
-from fas_solvers.kernels.construct import construct
 from fas_solvers.kernels.cooling import cool
 from fas_solvers.kernels.heat import Heat, new_heat
 from fas_solvers.kernels.herald import Herald
 from fas_solvers.kernels.model import Cell
 from fas_solvers.kernels.recipe import MIX, X, grain_of, recipe_for
-from fas_solvers.kernels.rules import reload
 from fas_solvers.kernels.state import State, new_state
 from fas_solvers.plugin import Context
 
 _BATCH_SECONDS = 0.002
-_REPAIR_ROUNDS = 12
-
-
-def first_plan(cell: Cell, context: Context, *, afresh: bool = False) -> State:
-    """A state on the job's best plan, or else on a greedy one, mended by a bounded effort if it breaks rules."""
-    if (plan := context.best_plan) is not None and not afresh:
-        state = new_state(cell.model, new_dice(context.seed))
-        Herald(cell, state, context).adopt(plan)
-        return state
-    state = construct(cell.model, new_dice(context.seed))
-    if state.best_load == math.inf and cell.model.units:
-        _repair(state, context)
-    Herald(cell, state, context).flush()
-    return state
-
-
-def _repair(state: State, context: Context) -> None:
-    heat = new_heat(state, recipe_for(state.model, grain=grain_of(state.model)))
-    for attempt in range(_REPAIR_ROUNDS):
-        moves = 20_000 + 200 * state.model.units
-        heat.progress, heat.pace = 0.0, 1 / moves
-        heat.breach_weight = 10.0 if attempt % 2 == 0 else 0.0
-        for _ in range(0, moves, 512):
-            cool(heat, 512)
-            if state.best_load < math.inf:
-                reload(state, state.best)
-                return
-            if context.should_stop():
-                return
 
 
 def anneal_orders(state: State) -> None:
@@ -137,7 +105,7 @@ class Annealer:
         if not budget.open():
             return
         units = max(1, self._fine.cell.model.units)
-        usual = X.get("base", 0.5) * (units / 200) ** X.get("rexp", 2.0)
+        usual = X.get("base", 0.25) * (units / 200) ** X.get("rexp", 2.0)
         usual = max(0.002, usual * max(1.0, budget.left() / (10 * usual)) ** X.get("grow", 0.3))
         self._round(budget.part(0.03, usual), reheat=self._context.starting_plan is not None)
         while budget.open():
@@ -152,7 +120,7 @@ class Annealer:
         start = 0.0
         if reheat and best is not None:
             fine.herald.adopt(best)
-            start = X.get("tr", 0.45) + X.get("trs", 0.15) * self._random.uniform(-1, 1)
+            start = X.get("tr", 0.25) + X.get("trs", 0.15) * self._random.uniform(-1, 1)
         if coarse and start < X.get("rc", 0.45):
             coarse.take_over(fine)
             coarse.cool(budget.part(X.get("share", 0.55) * (1 - start)), start, X.get("ts", 0.7))

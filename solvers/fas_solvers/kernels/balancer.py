@@ -41,10 +41,10 @@ class Balancer:
         sweeps = -1
         while budget.open() and self._sweeps > sweeps:
             sweeps = self._sweeps
-            self._bisect(budget)
+            self.bisect(budget)
             self._width = min(_WIDEST, int(self._width * 1.6))
 
-    def _bisect(self, budget: Budget) -> None:
+    def bisect(self, budget: Budget) -> None:
         """Narrow beams search the whole range of limits, wide ones first try to gain a little."""
         context, low = self._context, 0.0
         grain = max(self._step, 1e-5 * context.lower_bound) or 1e-5 * self._ceiling or 1.0

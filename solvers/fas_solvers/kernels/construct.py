@@ -18,6 +18,7 @@ from fas_solvers.kernels.rules import (
     keep,
     note_best,
     reload,
+    restore_orders,
     shift,
     shortest_sequence,
     total_load,
@@ -80,11 +81,18 @@ def _place_all(builder: Builder) -> None:
     while builder.count:
         unit = _take_next(builder)
         station = _best_station(builder, unit)
-        begin(state)
-        shift(state, unit, station)
+        _place(state, unit, station)
         for tie in range(state.first_tie[unit], state.last_tie[unit]):
             builder.urge[state.tie_unit[tie]] += state.tie_out[tie] + state.tie_in[tie]
     shorten_routes(state)
+
+
+@helper
+def _place(state: State, unit: int, station: int) -> None:
+    begin(state)
+    shift(state, unit, station)
+    if state.model.any_forbidden:  # among operations not yet placed, one could hide from a forbidden trip
+        restore_orders(state)
 
 
 @helper
@@ -108,8 +116,7 @@ def _best_station(builder: Builder, unit: int) -> int:
     for option in range(model.option_count[unit]):
         station = model.options[unit, option]
         before = max(state.load[station], builder.fair_load)
-        begin(state)
-        shift(state, unit, station)
+        _place(state, unit, station)
         above = max(0.0, state.load[station] - before)
         cost = total_load(state) + above * (4 + 40 * (before / (builder.fair_load + 1e-30) - 1))
         cost += 1e-6 * (state.load[station] - builder.fair_load * 2 * model.reach[station])

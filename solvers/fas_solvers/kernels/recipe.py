@@ -61,14 +61,14 @@ def recipe_for(model: Model, *, floor: float = 0.0, step: float = 0.0, coarse: b
     exchange = X.get("cexch", 0.02) if coarse else X.get("exch", 0.002)
     marks = np.cumsum([blind * (1 - sequence), sequence, X.get("route", 0.15) * free, exchange * (1 - 0.9 * free)])
     tied = len(model.hop_from) + len(model.uses) > 0
-    loose = X.get("cw", 0.45) if coarse else 1.0
+    loose = X.get("cw", 0.35) if coarse else 1.0 if tied else X.get("uw", 3.0)
     return Recipe(
         hot=X.get("t0", 1.6) * grain,
         cold=X.get("t1", 0.1) * grain,
         first_weight=X.get("w0", 0.5) * loose,
         last_weight=X.get("w1", 2.0) * loose,
         slack=X.get("slack", 0.035),
-        near=X.get("near", 40),
+        near=X.get("near", 1000),
         floor=floor,
         step=step,
         usable=max(1, int(model.allowed.any(axis=0).sum())),
@@ -100,7 +100,7 @@ def grain_of(model: Model) -> float:
     units = np.arange(model.units)
     least = model.work[units, model.options[:, 0]]
     regret = model.work[units, model.options[units, np.minimum(1, model.option_count - 1)]] - least
-    return float(max(transport, X.get("rg", 0.3) * regret.mean(), X.get("wk", 0.05) * least.mean())) or 1.0
+    return float(max(transport, X.get("rg", 0.5) * regret.mean(), X.get("wk", 0.05) * least.mean())) or 1.0
 
 
 def _urn(model: Model, power: float) -> Ints:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
-from fas_solvers.kernels.annealer import Annealer, first_plan
+from fas_solvers.kernels.annealer import Annealer
+from fas_solvers.kernels.opening import first_plan
 from fas_solvers.kernels.balancer import Balancer
 from fas_solvers.kernels.budget import Budget
 from fas_solvers.kernels.line import is_line

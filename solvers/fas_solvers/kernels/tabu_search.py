@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fas_solvers.kernels.annealer import first_plan
+from fas_solvers.kernels.opening import first_plan
 from fas_solvers.kernels.chance import new_dice
 from fas_solvers.kernels.model import Cell, Model
 from fas_solvers.kernels.rules import reload
