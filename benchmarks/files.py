@@ -54,11 +54,14 @@ def _seconds(read: Callable[[Path], object], path: Path) -> float:
     return time.perf_counter() - start
 
 
+def _operations(instances: list[Instance]) -> float:
+    return statistics.mean(sum(len(product.operations) for product in each.products) for each in instances)
+
+
 def _row(name: str, instances: list[Instance], runs: list[dict[str, float]]) -> list[str]:
-    operations = statistics.mean(sum(len(product.operations) for product in each.products) for each in instances)
     seconds = [f"{statistics.median(run[reader] for run in runs):.2f}" for reader in _READERS]
     ratios = [f"{statistics.median(run['fas'] / run[peer] for run in runs):.2f}" for peer in ("calamine", "openpyxl")]
-    return [name, f"{operations:,.0f}", *seconds, *ratios]
+    return [name, f"{_operations(instances):,.0f}", *seconds, *ratios]
 
 
 def main() -> None:
@@ -86,9 +89,11 @@ def main() -> None:
     header = ["Workbook", "Operations", *(f"{name}, s" for name in _READERS), "fas / calamine", "fas / openpyxl"]
     print(table(header, [_row("grid-1000", [small], small_runs), _row(f"{scale} times that", large, large_runs)]))
     first, second = (statistics.median(run["fas"] for run in runs) for runs in (small_runs, large_runs))
-    growth, allowed = second / first, scale * _GROWTH_ALLOWED
+    # A generated cell may fall short of the scale, and then gets less time.
+    size = min(scale, _operations(large) / _operations([small]))
+    growth, allowed = second / first, size * _GROWTH_ALLOWED
     print(f"\n- grid-1000 in under {_SECONDS_ALLOWED:g} s: {verdict(first < _SECONDS_ALLOWED)}.")
-    print(f"- The large cell takes {growth:.1f} times as long, of at most {allowed:g}: {verdict(growth <= allowed)}.")
+    print(f"- The large cell takes {growth:.1f} times as long, of at most {allowed:.1f}: {verdict(growth <= allowed)}.")
     print(f"\nMedians; seeds: {arguments.seeds}. The peers fetch the values, and check and build nothing. {machine()}.")
 
 

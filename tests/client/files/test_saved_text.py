@@ -138,7 +138,7 @@ def test_an_ambiguous_number_needs_the_flag(save, refused, text, delimiter):
 def test_other_numbers_settle_it_aloud(save, warned, time, demand):
     instance, warnings = warned(save(numbers(time, "1,250")), **FREE)
     assert instance.products[0].demand == demand
-    assert f'as in "{time}"; --decimal' in warnings
+    assert f'"1,250" is read as {demand}, since "{time}" has' in warnings
 
 
 def test_numbers_that_disagree_settle_nothing(save, refused):

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import chain
 
 from fas_client.files.faults import Faults, show
 from fas_client.files.options import Options
+from fas_client.files.sheets.sheet import number_text
 from fas_client.files.tables.numbers import decimal_marks
 
 
@@ -31,14 +32,16 @@ class Context:
             self.faults.error(place, message)
         self.time_unit = self.time_unit or unit
 
-    def infer_decimal(self, text: str, place: str) -> str | None:
+    def infer_decimal(self, text: str, values: Mapping[str, float], place: str) -> str | None:
         """The decimal mark for an ambiguous number, if the file's other numbers show one and only one."""
         if len(self.decimal_marks) != 1:
             return None
         ((decimal, example),) = self.decimal_marks.items()
         if self.faults.is_first("decimal"):
-            message = f"{show(text)} is read with a decimal {decimal}, as in {show(example)}; --decimal says otherwise"
-            self.faults.warn(place, message)
+            reading = f"{show(text)} is read as {number_text(values[decimal])}"
+            self.faults.warn(
+                place, f"{reading}, since {show(example)} has a decimal {decimal}; --decimal says otherwise"
+            )
         return decimal
 
     @cached_property

@@ -15,7 +15,7 @@ _SYNONYMS = {
     "product": ("products", "product id", "product no", "product number", "product code", "product name"),
     "part": ("parts", "part id", "part no", "part number", "part code", "part name", "component"),
     "station": ("stations", "station id", "station name"),
-    "operation": ("operations", "operation id"),
+    "operation": ("operations", "operation id", "operation no", "operation number"),
     "time": ("times", "assembly time", "operation time", "travel time", "duration"),
     "after": ("predecessors", "predecessor"),
     "origin": ("from",),

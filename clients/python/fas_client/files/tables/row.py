@@ -171,7 +171,7 @@ class Row:
         if decimal is None and len(set(values.values())) > 1:
             # Where the decimal mark is a comma, programs put something else between the fields.
             is_plain = self.sheet.delimiter == "," and "." in text and "comma" not in self._context.decimal_marks
-            decimal = "point" if is_plain else self._context.infer_decimal(text, self.place(column))
+            decimal = "point" if is_plain else self._context.infer_decimal(text, values, self.place(column))
             if decimal is None:
                 choices = (f"{number_text(value)} with --decimal {mark}" for mark, value in values.items())
                 self.error(column, f"{show(text)} is ambiguous: it is {' and '.join(choices)}")
