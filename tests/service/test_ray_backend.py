@@ -33,15 +33,10 @@ from tests.service.kit import (
     warnings_of,
     watch,
 )
-from tests.support import unavailable
 from tests.support.ray_cluster import Cluster
 from tests.support.server import eventually, has_ended
 
-
-@pytest.fixture(scope="module", autouse=True)
-def needs_ray():
-    if find_spec("ray") is None:
-        unavailable("Ray is not installed")
+pytestmark = pytest.mark.skipif(find_spec("ray") is None, reason='the extra "ray" is not installed')
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +61,7 @@ def front(tmp_path_factory, cluster, plugins):
 def server(front, cluster, plugins):
     """Whatever an earlier test did to the cluster."""
     cluster.ensure(head=plugins, second=plugins)
-    eventually(lambda: front.metric("fas_cores") == 2)
+    eventually(lambda: solve(front, quick(threads=2)).stats.threads == 2, "a worker on each node")
     return front
 
 
@@ -100,7 +95,7 @@ def test_waiting_jobs_are_demand_for_the_autoscaler(server, cluster):
 
 def test_no_job_is_lost_with_a_node(server, cluster, tmp_path):
     diary = tmp_path / "diary"
-    jobs = [submit(server, ladder(top=40, then="return", pace=0.05, diary=diary)) for _ in range(2)]
+    jobs = [submit(server, ladder(top=60, then="return", pace=0.05, diary=diary)) for _ in range(2)]
     watchers = [watch(server, job) for job in jobs]
     streamed = [until(each, lambda progress: 0 < progress.best_load <= PARTS - 3).best_load for each in watchers]
     assert {note["node"] for note in notes(diary, "start", 2)} == {"head", "second"}
@@ -110,7 +105,7 @@ def test_no_job_is_lost_with_a_node(server, cluster, tmp_path):
         *updates, last = watcher
         loads = [seen, *(update.progress.best_load for update in updates), last.solution.max_load]
         assert loads == sorted(loads, reverse=True)
-        assert (last.job.state, last.solution.max_load) == (pb.JOB_STATE_SUCCEEDED, PARTS - 40)
+        assert (last.job.state, last.solution.max_load) == (pb.JOB_STATE_SUCCEEDED, PARTS - 60)
         assert_valid(server, last.solution)
         attempts.append(last.job.attempts)
     assert sorted(attempts) == [1, 2]

@@ -27,7 +27,7 @@ class Spawned:
         self.socket, theirs = socket.socketpair()
         with theirs:
             self.process = subprocess.Popen(
-                [sys.executable, "-P", "-m", module, str(theirs.fileno())],
+                [sys.executable, "-P", "-u", "-m", module, str(theirs.fileno())],
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.PIPE,  # Never written: it closes when this process ends, in whichever way.
                 stdout=_STANDARD_ERROR,  # What a plugin prints is no part of the caller's output.

@@ -171,6 +171,7 @@ class Attempt:
         self._set_watchdog(island, self._time_left + PROGRESS_INTERVAL, partial(self.stop, STOP_REASON_TIME_LIMIT))
         if self.run.progress.phase != PHASE_SEARCHING:
             self.run.set_phase(PHASE_SEARCHING)
+        self._share(self.run.best, [island])  # The others may have been quicker to start.
 
     def _on_update(self, island: _Island, update: Update) -> None:
         if update.progress is not None:
@@ -225,16 +226,17 @@ class Attempt:
         if self._new_plan:
             self._new_plan = False
             best = total_solution(self._earlier, [each.solution for each in self._islands if each.solution is not None])
-            self._share(best)
+            if load_of(best) < load_of(self.run.best):
+                self._share(best, self._islands)
         self.run.publish(progress, best)
 
-    def _share(self, best: Solution) -> None:
-        if self.stopping is None and load_of(best) < load_of(self.run.best):
-            behind = [each for each in self._islands if not each.solution or load_of(each.solution) > best.max_load]
-            offer = Offer(best.plan.SerializeToString() if behind else b"")
+    def _share(self, best: Solution, islands: list[_Island]) -> None:
+        listening = (each for each in islands if each.searching and not each.done)
+        behind = [each for each in listening if load_of(each.solution or self._earlier) > load_of(best)]
+        if behind and self.stopping is None:
+            offer = Offer(best.plan.SerializeToString())
             for island in behind:
-                if island.searching and not island.done:
-                    island.lease.worker.send(offer)
+                island.lease.worker.send(offer)
 
     def _await_stop(self, island: _Island) -> None:
         self._kill_after(island, self._stop_timeout, "did not stop", "--stop-timeout")

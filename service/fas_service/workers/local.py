@@ -71,6 +71,8 @@ class LocalWorker:
         self._compiling = isinstance(report, Compiling)
         match report:
             case Warmed():
+                for problem in report.errors:
+                    log("preload failed", logging.WARNING, error=problem)
                 self.warmed.set()
                 return
             case Lost():

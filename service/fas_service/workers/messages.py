@@ -48,7 +48,7 @@ class Offer:
 
 @dataclass(frozen=True)
 class Warmed:
-    pass
+    errors: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ import os
 import queue
 import threading
 import traceback
-from contextlib import suppress
 from importlib import import_module
 
 from fas_service.children.parent import Parent
@@ -28,10 +27,13 @@ def _do(parent: Parent, task: Warm | Session) -> None:
     if isinstance(task, Session):
         task.run()
         return
+    errors = []
     for name in task.solvers:
-        with suppress(Exception):  # A job that names this solver meets the same error, and reports it.
+        try:
             prepared_solver(name, parent)
-    parent.send(Warmed())
+        except Exception as error:
+            errors.append(f"{type(error).__name__}: {error}")
+    parent.send(Warmed(tuple(errors)))
 
 
 def _listen_or_exit(parent: Parent, work: queue.SimpleQueue[Warm | Session]) -> None:

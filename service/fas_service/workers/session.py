@@ -74,10 +74,10 @@ class Session:
         solver = prepared_solver(self._start.solver, self._parent, self._problem)
         if self._stop_reason is not None:
             return Finished(None)
-        self._parent.send(Searching())
         on_iteration = self._send_progress if self._start.every_iteration else None
         self._search = search = _WatchedSearch(self._problem, solver, self._own_settings(), on_iteration=on_iteration)
         search.on_plan = self._send_plan
+        self._parent.send(Searching())
         if self._stop_reason is not None:
             self._search.stop(self._stop_reason)
         threading.Thread(target=self._tick, args=(self._search,), name="progress", daemon=True).start()
