@@ -56,7 +56,8 @@ def test_a_reason_is_never_given_for_a_cell_with_a_plan_and_mostly_for_one_witho
         ),
         (
             simple_cell([1] * 6, [2, 9], maxFeederMoves=3, **{f"P{number}": AT_A for number in range(1, 7)}),
-            "at least 4 feeders must move, and max_feeder_moves is 3: 4 must leave to free slots or to keep parts apart",
+            "at least 4 feeders must move, and max_feeder_moves is 3: "
+            "4 must leave to free slots or to keep parts apart",
         ),
         (
             simple_cell([1], [], stations=B_DOWN, P1={"currentStation": "B"}, maxFeederMoves=0),
@@ -76,7 +77,8 @@ def test_a_reason_is_never_given_for_a_cell_with_a_plan_and_mostly_for_one_witho
         ),
         (
             simple_cell([1] * 3, [3, 3], P1={"slots": 2}, P2={"slots": 2}, P3={"slots": 2}),
-            '"P1", "P2" and "P3" need 3 blocks of 2 slots, each within one station, and there is room for 2 at "A" and "B"',
+            '"P1", "P2" and "P3" need 3 blocks of 2 slots, each within one station, '
+            'and there is room for 2 at "A" and "B"',
         ),
         (
             simple_cell([1, 1], [2, 2], P1=only("A"), P2=only("B"), together=groups("P1 P2")),
@@ -96,7 +98,7 @@ def test_a_reason_is_never_given_for_a_cell_with_a_plan_and_mostly_for_one_witho
         ),
         (
             simple_cell([1] * 3, [1, 1, 1], links=line("AB", 1)),
-            'the parts of "K" need 3 slots, and no route along the links passes more than 2',
+            'the parts of "K" need 3 slots, and no route passes more than 2',
         ),
     ],
 )

@@ -1,5 +1,6 @@
 """Steps into a running search at a known moment."""
 
+from fas_solvers.outcome import Settings
 from fas_solvers.runner import Search
 
 
@@ -13,3 +14,10 @@ def run_until_plan(problem, solver, settings, action):
                 action(self)
 
     return Watched(problem, solver, settings).run()
+
+
+def solve(problem, solver, **settings):
+    """The outcome of a search that has no time limit unless one is given, and whose solver does not fail."""
+    outcome = Search(problem, solver, Settings(**{"time_limit": None} | settings)).run()
+    assert outcome.error is None, outcome.warnings
+    return outcome

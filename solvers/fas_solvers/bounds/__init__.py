@@ -21,7 +21,7 @@ def lower_bound(problem: Problem) -> float:
     table, places = units(problem), _places(problem)
     if not places.size or not places.any(axis=1).all():
         return 0.0
-    used = places.any(axis=0)
+    used = np.count_nonzero(places, axis=0) > 0
     work = np.where(places, table.work, np.inf)[:, used]
     least, places = work.min(axis=1), places[:, used]
     count = places.shape[1]

@@ -10,7 +10,7 @@ import numpy as np
 
 from fas_solvers.problem import FloatArray
 
-_EFFORT = 4_000_000  # table entries visited, which keeps a large cell to some tens of milliseconds
+_EFFORT = 2_000_000  # table entries visited: a large cell gets fewer rounds, and needs fewer
 _MOST_ROUNDS = 30
 
 
@@ -22,14 +22,14 @@ def weighted_bound(work: FloatArray) -> float:
     work, least = work[least > 0], least[least > 0]
     count = work.shape[1]
     # Capping an entry only weakens the bound, and keeps the arithmetic finite.
-    ratio = np.ascontiguousarray(np.minimum(work / least[:, None], 1e9).T)
+    ratio = np.ascontiguousarray((np.minimum(work, 1e9 * least[:, None]) / least[:, None]).T)
     log_ratio, size = np.log(ratio), least / least.sum()
     rounds = min(_MOST_ROUNDS, _EFFORT // (work.size * (1 + count // 100)))
     log_weights, best = np.zeros(count), 0.0
     for softness in np.geomspace(0.3, max(0.002, 0.3 * 0.6**rounds), rounds):
         cost = log_ratio + log_weights[:, None]
         cheapest = cost.min(axis=0)
-        best = max(best, float(np.exp(cheapest) @ least / np.exp(log_weights).sum()))
+        best = max(best, float((np.exp(cheapest) * least).sum() / np.exp(log_weights).sum()))
         share = np.exp(np.maximum((cheapest - cost) / softness, -60.0))
         share /= share.sum(axis=0)
         log_weights += _levelling_step(share, share * ratio * size, np.exp(log_weights), softness)
@@ -50,7 +50,9 @@ def _levelling_step(share: FloatArray, carried: FloatArray, weights: FloatArray,
     """The change of log weights that would level the loads, were they linear in it. Tables are [station, unit]."""
     loads = carried.sum(axis=1)
     level = loads @ weights / weights.sum()
-    response = (np.diag(loads) - carried @ share.T) / softness + np.eye(len(loads)) * level * 0.3
+    # Not `@`: the threads of BLAS make it many times slower when the cores are busy with searches.
+    exchange = np.einsum("su,tu->st", carried, share)
+    response = (np.diag(loads) - exchange) / softness + np.eye(len(loads)) * level * 0.3
     step = np.linalg.solve(response, loads - level)
     limited: FloatArray = np.clip(step - np.median(step), -3 * softness, 3 * softness)
     return limited

@@ -61,6 +61,7 @@ def list_solvers(registry: Registry) -> pb.ListSolversResponse:
 
 
 def _describe(parameter: Parameter) -> pb.ParameterInfo:
+    default: Value | None
     match parameter.default:
         case bool(flag):
             default = Value(bool_value=flag)

@@ -29,7 +29,8 @@ def review_fields(review: Review, message: Message, path: str = "") -> None:
 
 
 def _walk(message: Message, path: str) -> Iterator[Finding]:
-    for number in sorted({field.field_number for field in UnknownFieldSet(message)}):
+    unknown = UnknownFieldSet(message)
+    for number in sorted({unknown[index].field_number for index in range(len(unknown))}):
         yield Finding(
             path,
             f"field number {number} of {message.DESCRIPTOR.full_name} is unknown to this server; "

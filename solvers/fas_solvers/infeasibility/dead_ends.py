@@ -27,7 +27,7 @@ def dead_ends(problem: Problem) -> Iterator[str]:
         name = quote(problem.product_ids[product])
         need = table.slots[list(set(table.of_part[problem.operation_part[first:end]].tolist()))].sum()
         if room < need <= problem.feeder_slots[~problem.down].sum():
-            yield f"the parts of {name} need {counted(need, 'slot')}, and no route along the links passes more than {room}"
+            yield f"the parts of {name} need {counted(need, 'slot')}, and no route passes more than {room}"
         elif places[first:end].all(axis=0).any():
             continue  # one station could do it all
         elif len(rows := problem.sequences[product]):

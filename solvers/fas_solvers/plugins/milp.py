@@ -45,11 +45,13 @@ def _solve(problem: Problem, context: Context) -> Plan | None:
             highs.news(_POLL)
         # One round settles a cell, unless its costs span so many powers of ten that the model had to cap them.
         # The next round is then scaled by what that one found.
-        known = None
-        while not context.should_stop() and known != (known := (context.lower_bound, context.best_load)):
+        while not context.should_stop():
+            known = context.lower_bound, context.best_load
             plan, seed, threads = context.best_plan, context.seed, context.threads
             highs.begin(Task(problem, *known, plan, seed, threads, context.iterations_left()))
             _follow(highs, context)
+            if known == (context.lower_bound, context.best_load):
+                break
     return None
 
 

@@ -53,7 +53,7 @@ class _Run:
         return News(nodes, self._model.bound(info.mip_dual_bound), plan, last=True)
 
     def _load(self) -> highspy.Highs:
-        task, highs = self._task, highspy.Highs()
+        task, highs = self._task, highspy.Highs()  # type: ignore[no-untyped-call]
         options: dict[str, bool | int | float | str] = {
             "output_flag": False,
             "mip_rel_gap": 0.0,

@@ -1,5 +1,6 @@
 import math
 import pickle
+import random
 
 import pytest
 
@@ -205,3 +206,27 @@ def test_a_problem_is_frozen_even_after_pickling():
     for table in (problem.work, problem.sequences[0]):
         with pytest.raises(ValueError, match="read-only"):
             table[0, 0] = 1
+
+
+def spoil(value, draw):
+    """A copy of a cell with a few values dropped, repeated or replaced."""
+    if isinstance(value, dict):
+        return {key: spoil(inner, draw) for key, inner in value.items() if draw.random() > 0.01}
+    if isinstance(value, list):
+        return [spoil(inner, draw) for inner in value for _ in range(draw.choices([1, 0, 2], [200, 1, 1])[0])]
+    if isinstance(value, str):
+        return draw.choice(["", "A", "P1", "again"]) if draw.random() < 0.005 else value
+    if isinstance(value, bool) or draw.random() > 0.06:
+        return value
+    return draw.choice([-1, 0, 2**31 - 1] if isinstance(value, int) else [0, 5e-324, 1e-200, 1e50, 1e300, "NaN"])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_spoilt_cell_is_refused_or_analysed_and_never_trips_the_checks_up():
+    refused = []
+    for seed in range(600):
+        instance = instance_of(spoil(tiny_cell(seed), random.Random(seed)))
+        refused.append(bool(contract.validate_instance(instance).errors))
+        if not refused[-1]:
+            assert 0 <= bounds.lower_bound(contract.read_instance(instance)[0]) < math.inf, seed
+    assert 100 < sum(refused) < 500
