@@ -31,6 +31,7 @@ def with_addresses(tmp_path_factory):
 
 
 @every_page
+@pytest.mark.timeout(600)  # a page may hold dozens of commands
 def test_its_blocks_run(page, tmp_path, with_addresses):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     run_blocks(read_blocks(page.read_text()), tmp_path, with_addresses)

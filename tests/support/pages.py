@@ -9,7 +9,9 @@
     <!-- output -->            each line must be in the output of the block before; "..." stands for anything
 """
 
+import os
 import re
+import signal
 import subprocess
 import sys
 import textwrap
@@ -74,12 +76,21 @@ def run_blocks(blocks, folder, with_addresses):
 def _run(block, folder, code):
     script = folder / f"block_at_line_{block.line}"
     script.write_text(code, encoding="utf-8")
-    command = [*_INTERPRETERS[block.language], script]
-    done = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True)
-    output = done.stdout + done.stderr
-    status = int(block.value) if block.note == "exit" else 0
-    assert done.returncode == status, f"line {block.line}: exit status {done.returncode} from\n{code}\n{output}"
+    status, output = _status_and_output([*_INTERPRETERS[block.language], script], folder)
+    expected = int(block.value) if block.note == "exit" else 0
+    assert status == expected, f"line {block.line}: exit status {status} from\n{code}\n{output}"
     for line in block.expected_output:
         for piece in line.split("..."):
             found = " ".join(piece.split()) in " ".join(output.split())
             assert found, f'line {block.line}: "{piece.strip()}" is not in the output\n{output}'
+
+
+def _status_and_output(command, folder):
+    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with subprocess.Popen(command, cwd=folder, text=True, start_new_session=True, **streams) as process:
+        try:
+            output, _ = process.communicate()
+        except BaseException:  # the test's timeout: end the shell's children too
+            os.killpg(process.pid, signal.SIGKILL)
+            raise
+    return process.returncode, output
