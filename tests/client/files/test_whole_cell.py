@@ -70,7 +70,7 @@ STEPS = "small,1,2,gear\nsmall,2,1,gear\nsmall,1,1,housing\nsmall,2,2,housing\ns
     [
         {"travel": "From,To,Time,One way\nA,B,2\nB,C,1.5,yes\nC,A,3,TRUE"},
         {"travel": "Travel\n\n;A;B;C\nA;;2;\nB;2;;1,5\nC;3;;"},
-        {"travel": "A,B,C,from\n0,2,-,A\n2,0,1.5,B\n3,-,0,C"},
+        {"travel": "a,b,c,FROM\n0,2,-,A\n2,0,1.5,B\n3,-,0,C"},
         {"stations": "Stations\n\nID;Slots\nA;3\nB;3\nC;2"},
         {"sequences": "product,sequence,step,operation\n" + STEPS},
         {"sequences": "product,operations\nsmall,housing,gear,lid\nsmall,gear,housing,lid"},

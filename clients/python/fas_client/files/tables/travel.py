@@ -33,11 +33,12 @@ def _square_header(sheet: Sheet, builder: Builder) -> Header | None:
     """The first row that names stations, and the other column that names most."""
     # A context of its own, so that what is merely looked at is not reported.
     context = Context(builder.context.options, Faults(limit=None))
+    folded = {station.casefold() for station in builder.stations}
     named = {
         index: [
             column
             for column in filled_columns(sheet.rows[index])
-            if Row(sheet, index, {}, context).id(column) in builder.stations
+            if Row(sheet, index, {}, context).id(column).casefold() in folded
         ]
         for index in top_rows(sheet)
     }
@@ -97,7 +98,11 @@ def _read_square(table: Table, builder: Builder) -> None:
 def _destinations(table: Table, builder: Builder) -> dict[int, str]:
     """Other columns are left unread. If one was meant for a station, the matrix will prove not to be square."""
     names = {column: table.header.id(column) for column in table.headings if column != table.columns["origin"][0]}
-    return {column: name for column, name in names.items() if name in builder.stations}
+    # Like any heading, a station's may be in another case, unless that is all that tells two stations apart.
+    uses = Counter(station.casefold() for station in builder.stations)
+    folded = {station.casefold(): station for station in builder.stations if uses[station.casefold()] == 1}
+    stations = {column: folded.get(name.casefold(), name) for column, name in names.items()}
+    return {column: station for column, station in stations.items() if station in builder.stations}
 
 
 def _check_triangle(table: Table, times: dict[_Pair, float | None], stations: list[str]) -> None:
