@@ -7,7 +7,7 @@ const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 
 // Field and enum names come out as in the JSON files, so a parsed instance file is a message as it stands.
 const definition = protoLoader.loadSync(["fas/v1/planner.proto", "refusal.proto"], {
-  includeDirs: [process.env.FAS_PROTO_DIR ?? here("../../proto"), here(".")],
+  includeDirs: [here("../../proto"), here(".")],
   enums: String,
   longs: String,
   defaults: true,
