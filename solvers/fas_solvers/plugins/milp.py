@@ -13,7 +13,7 @@ from fas_solvers.wording import named
 
 _POLL = 0.01
 _MAX_VARIABLES = Parameter(
-    "max_variables", int, 500_000, "Refuse a model with more variables. Each takes about 2 kB of memory.", minimum=1
+    "max_variables", int, 500_000, "Refuse a model with more variables than this, to spare memory.", minimum=1
 )
 
 
