@@ -7,12 +7,15 @@ import logging
 import queue
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from datetime import UTC, datetime
 
 _BACKLOG = 10_000
+_GATHER = 0.02
+"""Seconds between writes: waking a thread for each line would slow a busy server."""
 
 traceparent: ContextVar[str] = ContextVar("traceparent", default="")
 """The W3C trace context of the call being handled."""
@@ -72,7 +75,12 @@ class _Writer(logging.Handler):
 
     def _write(self) -> None:
         # A stream of its own: a thread stuck inside sys.stderr would abort the interpreter as it exits.
-        with open(sys.stderr.fileno(), "wb", buffering=0, closefd=False) as stream:
-            for line in iter(self._lines.get, ""):
+        with open(sys.stderr.fileno(), "wb", closefd=False) as stream:
+            while True:
+                lines = [self._lines.get(), *(self._lines.get() for _ in range(self._lines.qsize()))]
                 with suppress(OSError):
-                    stream.write(f"{line}\n".encode())
+                    stream.write("".join(f"{line}\n" for line in lines if line).encode())
+                    stream.flush()
+                if "" in lines:
+                    return
+                time.sleep(_GATHER)

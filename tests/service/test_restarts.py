@@ -85,6 +85,7 @@ def test_on_sigterm_calls_get_their_plans_and_jobs_resume_later(tmp_path):
         assert all(line.startswith("{") and '"error"' not in line for line in server.output), server.output
         resumed = get(server.start(), job)
         assert (resumed.max_load, resumed.HasField("end_time")) == (PARTS - 5, False)
+        assert resumed.solution.stop_reason == answers.STOP_REASON_UNSPECIFIED
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's signal on a closed pipe")

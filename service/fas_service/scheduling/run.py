@@ -53,6 +53,8 @@ class Run:
     def solution(self) -> Solution:
         """The solution as it stands."""
         solution = with_counts(self.best, self.progress)
+        if not self.ended:
+            solution.ClearField("stop_reason")  # That of an attempt, not of the solve.
         known = {finding.message for finding in solution.warnings}
         solution.warnings.extend(Finding(field=at, message=m) for m, at in self._warnings.items() if m not in known)
         return solution

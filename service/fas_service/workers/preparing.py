@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import fcntl
+import gc
 import os
 import socket
 from collections.abc import Iterator
@@ -15,16 +16,22 @@ from fas_service.children.parent import Parent
 from fas_service.workers.messages import Compiling
 from fas_solvers import Problem, Solver, registry, replan, runner
 
+_prepared: set[tuple[str, bool]] = set()
+
 
 def prepared_solver(name: str, parent: Parent, problem: Problem | None = None) -> Solver:
     solver = _load(name)
-    compiled = solver.prepare is not None or (problem is not None and replan.applies(problem))
-    if compiled and runner.needs_compiling():
+    replans = problem is not None and replan.applies(problem)
+    if (name, replans) in _prepared:
+        return solver
+    if (solver.prepare is not None or replans) and runner.needs_compiling():
         parent.send(Compiling())
         with _compiler_lock():
             runner.prepare(solver, problem)
     else:
         runner.prepare(solver, problem)
+    _prepared.add((name, replans))
+    gc.freeze()  # A full collection of all that numba has loaded would pause some later search.
     return solver
 
 

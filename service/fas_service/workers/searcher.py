@@ -1,11 +1,13 @@
-"""The main module of a worker process. Searches run on its main thread, while another thread takes commands."""
+"""The main module of a worker process. Its main thread searches, one takes commands, and one reports progress."""
 
 from __future__ import annotations
 
 import os
 import queue
 import threading
+import time
 import traceback
+from collections.abc import Callable
 from importlib import import_module
 
 from fas_service.children.parent import Parent
@@ -13,52 +15,68 @@ from fas_service.workers.messages import Command, Offer, Start, Stop, Warm, Warm
 from fas_service.workers.preparing import prepared_solver
 from fas_service.workers.session import Session
 
-
-def main() -> None:
-    parent = Parent()
-    work: queue.SimpleQueue[Warm | Session] = queue.SimpleQueue()
-    import_module("numba")  # Nearly every solver needs it, and now nobody is waiting.
-    threading.Thread(target=_listen_or_exit, args=(parent, work), name="commands", daemon=True).start()
-    while True:
-        _do(parent, work.get())
+_TICK = 0.02
 
 
-def _do(parent: Parent, task: Warm | Session) -> None:
-    if isinstance(task, Session):
-        task.run()
-        return
-    errors = []
-    for name in task.solvers:
-        try:
-            prepared_solver(name, parent)
-        except Exception as error:
-            errors.append(f"{type(error).__name__}: {error}")
-    parent.send(Warmed(tuple(errors)))
+class _Searcher:
+    def __init__(self, parent: Parent) -> None:
+        self._parent = parent
+        self._work: queue.SimpleQueue[Warm | Session] = queue.SimpleQueue()
+        self._session: Session | None = None
+        self._busy = threading.Event()
+
+    def run(self) -> None:
+        import_module("numba")  # Nearly every solver needs it, and now nobody is waiting.
+        for duty in (self._listen, self._tick):
+            threading.Thread(target=_or_exit, args=(duty,), daemon=True).start()
+        while True:
+            self._do(self._work.get())
+
+    def _do(self, task: Warm | Session) -> None:
+        if isinstance(task, Warm):
+            self._warm(task.solvers)
+        else:
+            self._busy.set()
+            task.run()
+            self._busy.clear()
+
+    def _warm(self, solvers: tuple[str, ...]) -> None:
+        errors = []
+        for name in solvers:
+            try:
+                prepared_solver(name, self._parent)
+            except Exception as error:
+                errors.append(f"{type(error).__name__}: {error}")
+        self._parent.send(Warmed(tuple(errors)))
+
+    def _listen(self) -> None:
+        while True:
+            command: Command = self._parent.receive()
+            match command:
+                case Warm():
+                    self._work.put(command)
+                case Start():
+                    self._session = Session(command, self._parent)
+                    self._work.put(self._session)
+                case Stop() if self._session:
+                    self._session.stop(command.reason)
+                case Offer() if self._session:
+                    self._session.offer(command.plan)
+
+    def _tick(self) -> None:
+        while self._busy.wait():
+            time.sleep(_TICK)
+            if self._session is not None:
+                self._session.tick()
 
 
-def _listen_or_exit(parent: Parent, work: queue.SimpleQueue[Warm | Session]) -> None:
+def _or_exit(duty: Callable[[], None]) -> None:
     try:
-        _listen(parent, work)
+        duty()
     except BaseException:
         traceback.print_exc()
-        os._exit(1)  # A deaf worker would look like a hung solver.
-
-
-def _listen(parent: Parent, work: queue.SimpleQueue[Warm | Session]) -> None:
-    session: Session | None = None
-    while True:
-        command: Command = parent.receive()
-        match command:
-            case Warm():
-                work.put(command)
-            case Start():
-                session = Session(command, parent)
-                work.put(session)
-            case Stop() if session:
-                session.stop(command.reason)
-            case Offer() if session:
-                session.offer(command.plan)
+        os._exit(1)  # A deaf or mute worker would look like a hung solver.
 
 
 if __name__ == "__main__":
-    main()
+    _Searcher(Parent()).run()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import pickle
 import threading
 import time
@@ -27,16 +28,16 @@ _SHORTEST_SEARCH = 0.001
 class _WatchedSearch(Search):
     """Tells of each reported plan on the solver's own thread, before the solver can do anything fatal."""
 
-    on_plan: Callable[[], None]
+    on_plan: Callable[[], None] | None = None
 
     def report(self, plan: Plan | None = None, **facts: Any) -> None:
         super().report(plan, **facts)
-        if plan is not None:
+        if plan is not None and self.on_plan is not None:
             self.on_plan()
 
 
 class Session:
-    """`run` searches and reports. `stop` and `offer` may come from another thread, at any time."""
+    """`run` searches and reports. `stop`, `offer` and `tick` may come from other threads, at any time."""
 
     def __init__(self, start: Start, parent: Parent) -> None:
         self._start = start
@@ -47,7 +48,8 @@ class Session:
         self._search: Search | None = None
         self._stop_reason: StopReason | None = None
         self._cut_for_deadline = False
-        self._finished = threading.Event()
+        self._finished = False
+        self._progress_due = math.inf
         self._reporting = threading.Lock()
         self._sent_plan: Plan | None = None
         self._time_on_plans = 0.0
@@ -58,7 +60,7 @@ class Session:
         except BaseException as error:  # A plugin may raise SystemExit.
             finished = _failure(None, error)
         with self._reporting:
-            self._finished.set()
+            self._finished = True
             self._parent.send(finished)
 
     def stop(self, reason: str) -> None:
@@ -70,17 +72,31 @@ class Session:
         if self._search is not None:
             self._search.offer(self._read_plan(plan))
 
+    def tick(self) -> None:
+        """Send a better plan if there is one, and progress if it is due."""
+        if self._search is None:
+            return
+        now = time.monotonic()
+        if self._sent_plan is None or now >= self._progress_due:
+            self._send_plan()
+        if now >= self._progress_due:
+            self._progress_due = max(now, self._progress_due + PROGRESS_INTERVAL)
+            if not self._start.every_iteration:
+                self._send_progress(self._search.progress())
+
     def _run(self) -> Finished:
         solver = prepared_solver(self._start.solver, self._parent, self._problem)
         if self._stop_reason is not None:
             return Finished(None)
         on_iteration = self._send_progress if self._start.every_iteration else None
-        self._search = search = _WatchedSearch(self._problem, solver, self._own_settings(), on_iteration=on_iteration)
-        search.on_plan = self._send_plan
+        # The built-in solvers are trusted to last until the next tick, which spares a short search a second write-up.
+        built_in = str(getattr(solver.solve, "__module__", "")).startswith("fas_solvers.")
+        search = _WatchedSearch(self._problem, solver, self._own_settings(), on_iteration=on_iteration)
+        search.on_plan = None if built_in else self._send_plan
+        self._search, self._progress_due = search, time.monotonic() + PROGRESS_INTERVAL
         self._parent.send(Searching())
         if self._stop_reason is not None:
             self._search.stop(self._stop_reason)
-        threading.Thread(target=self._tick, args=(self._search,), name="progress", daemon=True).start()
         outcome = self._search.run()
         solution = self._write(outcome)
         return Finished(solution) if outcome.error is None else _failure(solution, outcome.error)
@@ -114,23 +130,17 @@ class Session:
             outcome = replace(outcome, starting_plan_used=None, events=_without_first_plan(outcome.events))
         return contract.write_solution(self._problem, outcome, self._warnings).SerializeToString()
 
-    def _tick(self, search: Search) -> None:
-        while not self._finished.wait(PROGRESS_INTERVAL):
-            self._send_plan()
-            if not self._start.every_iteration:
-                self._send_progress(search.progress())
-
     def _send_progress(self, progress: Progress) -> None:
         if self._start.resume_from is not None:
             progress = replace(progress, events=_without_first_plan(progress.events))
         message = contract.write_progress(self._problem, progress, with_plan=False).SerializeToString()
         with self._reporting:
-            if not self._finished.is_set():
+            if not self._finished:
                 self._parent.send(Update(message, None))
 
     def _send_plan(self) -> None:
         with self._reporting:
-            if self._search is None or self._finished.is_set():
+            if self._search is None or self._finished:
                 return
             progress = self._search.progress()
             if progress.plan is self._sent_plan:
