@@ -5,10 +5,8 @@ import re
 from typer.main import get_command
 
 from fas_cli.main import app
-from tests.support import ROOT
 
 COMMANDS = get_command(app).commands
-_VARIABLE = re.compile(r"\bFAS_[A-Z_]*[A-Z]\b")
 
 
 def unknown_flags(command, words):
@@ -18,5 +16,4 @@ def unknown_flags(command, words):
 
 def unknown_variables(text):
     known = {option.envvar for command in COMMANDS.values() for option in command.params}
-    node_client = "".join(path.read_text() for path in (ROOT / "clients" / "node").glob("*js"))
-    return set(_VARIABLE.findall(text)) - known - set(_VARIABLE.findall(node_client))
+    return set(re.findall(r"\bFAS_[A-Z_]*[A-Z]\b", text)) - known
