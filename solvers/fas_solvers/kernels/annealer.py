@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from functools import cached_property, lru_cache
 
@@ -20,6 +21,9 @@ from fas_solvers.kernels.state import State, new_state
 from fas_solvers.plugin import Context
 
 _BATCH_SECONDS = 0.002
+_COARSENING = threading.Lock()
+_COARSENING_SECONDS = 3e-6
+"""For each hop, generously. It cannot be interrupted, so it is not begun shortly before the end."""
 
 
 def anneal_orders(state: State) -> None:
@@ -44,7 +48,7 @@ def anneal_orders(state: State) -> None:
 def _coarse_cell(cell: Cell) -> Cell | None:
     if cell.problem.max_feeder_moves is not None or cell.model.any_forbidden:
         return None
-    return coarsen(cell, X.get("theta", 0.29), X.get("cap", 0.35))
+    return coarsen(cell)
 
 
 class _Level:
@@ -93,7 +97,8 @@ class Annealer:
 
     @cached_property
     def _coarse(self) -> _Level | None:
-        cell = _coarse_cell(self._fine.cell)
+        with _COARSENING:
+            cell = _coarse_cell(self._fine.cell)
         return cell and self._new_level(cell, coarse=True)
 
     @property
@@ -116,17 +121,18 @@ class Annealer:
                     self._round(phase.part(1 / max(1, round(phase.left() / length))), reheat=reheat)
 
     def _round(self, budget: Budget, *, reheat: bool) -> None:
-        fine, coarse, best = self._fine, self._coarse, self._context.best_plan
+        fine, best = self._fine, self._context.best_plan
+        coarse = self._coarse if budget.gauge() > _COARSENING_SECONDS * len(fine.cell.model.hop_from) else None
         start = 0.0
         if reheat and best is not None:
             fine.herald.adopt(best)
             start = X.get("tr", 0.25) + X.get("trs", 0.15) * self._random.uniform(-1, 1)
-        if coarse and start < X.get("rc", 0.45):
+        if coarse and not self._context.should_stop() and start < X.get("rc", 0.45):
             coarse.take_over(fine)
             coarse.cool(budget.part(X.get("share", 0.55) * (1 - start)), start, X.get("ts", 0.7))
             fine.take_over(coarse)
             start = X.get("tf", 0.6)
-        fine.cool(budget, start, 1.0)
+        fine.cool(budget.part(1.0), start, 1.0)
         self._context.report(events={"restart": 1})
 
     def _new_level(self, cell: Cell, *, coarse: bool) -> _Level:

@@ -3,38 +3,46 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 from fas_solvers.plugin import Context
 
-ITERATIONS_PER_SECOND = 3e6
+ITERATIONS_PER_SECOND = 3_000_000
 """The rate at which an iteration limit counts as time. It shapes schedules, and limits nothing."""
+_LONGEST = 10**7
+"""Seconds that stand in for no limit."""
 
 
 @dataclass(frozen=True)
 class Budget:
-    """A stretch of the search, in seconds before its end.
-
-    If the iteration limit will come first, seconds are counted in iterations, so that a seeded run repeats exactly.
-    """
+    """A stretch of the search, during which a gauge of the seconds left falls from `start` to `end`."""
 
     context: Context
+    gauge: Callable[[], float]
     counted: bool
-    start: float
-    end: float
+    """The iteration limit will come first, so seconds are counted in iterations, and a seeded run repeats exactly."""
+    start: float = 0.0
+    end: float = 0.0
 
     @classmethod
     def whole(cls, context: Context) -> Budget:
-        """A search has a time limit, an iteration limit, or both."""
-        iterations = context.iterations_left()
-        counted = iterations / ITERATIONS_PER_SECOND < 2 * context.time_left()
-        return cls(context, counted, 0.0, 0.0).part(1.0)
+        rate, iterations, seconds = (
+            ITERATIONS_PER_SECOND * context.threads,
+            context.iterations_left(),
+            context.time_left(),
+        )
+        if iterations / rate < 2 * seconds:
+            beyond = max(0, iterations - _LONGEST * rate)
+            return cls(context, lambda: (context.iterations_left() - beyond) / rate, counted=True).part(1.0)
+        if seconds < _LONGEST:
+            return cls(context, context.time_left, counted=False).part(1.0)
+        horizon = time.monotonic() + _LONGEST
+        return cls(context, lambda: horizon - time.monotonic(), counted=False).part(1.0)
 
     def left(self) -> float:
-        context = self.context
-        if self.counted:
-            return context.iterations_left() / ITERATIONS_PER_SECOND / context.threads - self.end
-        return context.time_left() - self.end
+        return self.gauge() - self.end
 
     def spent(self) -> float:
         """The share that is used up."""
@@ -46,8 +54,8 @@ class Budget:
 
     def part(self, share: float, most: float = math.inf) -> Budget:
         """The next stretch: a share of what is left, and at most this many seconds."""
-        left = self.left()
-        return Budget(self.context, self.counted, self.end + left, self.end + left - min(most, share * left))
+        now = self.gauge()
+        return replace(self, start=now, end=max(self.end, now - min(most, share * (now - self.end))))
 
     def batch(self, wanted: float) -> int:
         """How many iterations to make before the next report."""

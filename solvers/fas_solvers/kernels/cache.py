@@ -29,9 +29,9 @@ def needs_compiling() -> bool:
 @cache
 def load_kernels() -> None:
     """Read every kernel from numba's cache, or compile it."""
-    from fas_solvers.kernels.catalogue import compile_all
+    from fas_solvers.kernels import compiler, replanning, strategies  # noqa: F401 (these import every kernel)
 
-    compile_all()
+    compiler.compile_kernels()
     for marker in _markers():
         with contextlib.suppress(OSError):
             marker.parent.mkdir(parents=True, exist_ok=True)

@@ -7,6 +7,11 @@ import numpy as np
 from fas_solvers.kernels.model import Cell, Model, build_cell
 from fas_solvers.problem import FloatArray, IntArray
 
+_CLOSENESS = 0.29
+"""The least share of two units' flows that must run between them. Inside a run of parts it is a half."""
+_SIZE = 0.38
+"""The largest share of a station's work or slots that a merged unit may take."""
+
 
 def expected_flows(model: Model) -> FloatArray:
     """[hop] Its flow, if each product spread its demand evenly over its sequences."""
@@ -14,14 +19,14 @@ def expected_flows(model: Model) -> FloatArray:
     return flows[model.hop_sequence]
 
 
-def coarsen(cell: Cell, closeness: float, size: float) -> Cell | None:
-    """Merge units whose tie is at least `closeness` of their flows, up to a share `size` of a station.
+def coarsen(cell: Cell) -> Cell | None:
+    """Merge units along their closest ties.
 
     None if that saves too little. Units under a rule of their own stay single, so no merged unit is hard to place.
     """
     model, units = cell.model, cell.model.units
     work = model.work[np.arange(units), model.options[:, 0]]
-    most_work, most_slots = size * work.sum() / model.stations, size * model.capacity[:-1].max()
+    most_work, most_slots = _SIZE * work.sum() / model.stations, _SIZE * model.capacity[:-1].max()
     plain = np.diff(model.first_group) == 0
     works, slots, leader = work.tolist(), model.slots.tolist(), list(range(units))
     kind = [row.tobytes() for row in model.allowed]
@@ -31,7 +36,7 @@ def coarsen(cell: Cell, closeness: float, size: float) -> Cell | None:
             unit = leader[unit]
         return unit
 
-    for pair in _closest_pairs(model, closeness).tolist():
+    for pair in _closest_pairs(model).tolist():
         one, other = sorted(map(find, pair))
         fits = works[one] + works[other] <= most_work and slots[one] + slots[other] <= most_slots
         if one != other and fits and plain[one] and plain[other] and kind[one] == kind[other]:
@@ -42,12 +47,12 @@ def coarsen(cell: Cell, closeness: float, size: float) -> Cell | None:
     return build_cell(cell.problem, merged[cell.part_unit]) if len(leaders) < 0.8 * units else None
 
 
-def _closest_pairs(model: Model, closeness: float) -> IntArray:
+def _closest_pairs(model: Model) -> IntArray:
     ends = np.sort(np.stack([model.hop_from, model.hop_to], axis=1).astype(np.int64), axis=1)
     keys, pair = np.unique(ends[:, 0] * model.units + ends[:, 1], return_inverse=True)
     flow = np.bincount(pair, expected_flows(model))
     one, other = np.divmod(keys, model.units)
     volume = np.bincount(one, flow, model.units) + np.bincount(other, flow, model.units)
     share = flow / np.sqrt(volume[one] * volume[other] + 1e-300)
-    best_first = np.argsort(-share, kind="stable")[: np.count_nonzero(share >= closeness)]
+    best_first = np.argsort(-share, kind="stable")[: np.count_nonzero(share >= _CLOSENESS)]
     return np.stack([one[best_first], other[best_first]], axis=1)

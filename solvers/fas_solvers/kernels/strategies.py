@@ -6,11 +6,11 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 from fas_solvers.kernels.annealer import Annealer
-from fas_solvers.kernels.opening import first_plan
 from fas_solvers.kernels.balancer import Balancer
 from fas_solvers.kernels.budget import Budget
 from fas_solvers.kernels.line import is_line
 from fas_solvers.kernels.model import Cell, cell_of
+from fas_solvers.kernels.opening import first_plan
 from fas_solvers.kernels.prover import Proof, assignments
 from fas_solvers.kernels.tabu_search import tabu_search
 from fas_solvers.plugin import Context

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fas_solvers.kernels.opening import first_plan
 from fas_solvers.kernels.chance import new_dice
-from fas_solvers.kernels.model import Cell, Model
-from fas_solvers.kernels.rules import reload
 from fas_solvers.kernels.herald import Herald
+from fas_solvers.kernels.model import Cell, Model
+from fas_solvers.kernels.opening import first_plan
+from fas_solvers.kernels.rules import reload
 from fas_solvers.kernels.state import State, new_state
 from fas_solvers.kernels.tabu_step import Tabu, iterate, start
 from fas_solvers.kernels.vectors import new_rows
