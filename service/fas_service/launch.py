@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from fas_service.cores import usable_cores
+from fas_service.errors import StartupError
 from fas_service.settings import ServerSettings
 
 
@@ -15,6 +17,7 @@ def serve(settings: ServerSettings | None = None) -> None:
 
     Raises `StartupError` if it cannot start.
     """
+    _refuse_windows()
     from fas_service.hosting import run_until_signalled
     from fas_service.logs import json_logs
 
@@ -30,6 +33,7 @@ def embedded(**settings: Any) -> Iterator[str]:
     The keywords are the fields of `ServerSettings`. Unless they say otherwise it picks a free loopback port, serves
     no metrics, keeps its jobs in memory, and gives a search all the cores.
     """
+    _refuse_windows()
     from fas_service.children.spawning import CHECKER, SEARCHER, Nursery
 
     cores = settings.get("cores") or usable_cores()
@@ -40,3 +44,8 @@ def embedded(**settings: Any) -> Iterator[str]:
 
         with run_in_thread(chosen, nursery) as address:
             yield address
+
+
+def _refuse_windows() -> None:
+    if os.name != "posix":
+        raise StartupError("the service needs Linux or macOS: run it in WSL, or call a server on another machine")

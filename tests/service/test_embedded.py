@@ -12,9 +12,10 @@ import pytest
 
 from fas.v1 import planner_pb2 as pb
 from fas.v1.planner_pb2_grpc import PlannerServiceStub
+from fas.v1.solution_pb2 import STOP_REASON_FAILED
 from fas_service import embedded
 from fas_service.cores import usable_cores
-from tests.service.kit import PARTS, install_ladder, ladder, quick
+from tests.service.kit import PARTS, install_ladder, ladder, quick, warnings_of
 
 SCRIPT = """
 import signal, sys
@@ -76,6 +77,14 @@ def test_it_works_inside_a_running_event_loop(plugins):
                 return await PlannerServiceStub(channel).Solve(pb.SolveRequest(**quick()))
 
     assert asyncio.run(notebook_cell()).solution.max_load == PARTS - 3
+
+
+def test_a_solver_that_never_finishes_preparing_fails_its_solve(plugins, tmp_path, monkeypatch):
+    monkeypatch.setenv("LADDER_GATE", str(tmp_path / "gate"))
+    with embedded(prepare_timeout=1) as address, grpc.insecure_channel(address) as channel:
+        solution = PlannerServiceStub(channel).Solve(pb.SolveRequest(**quick(solver="gated"))).solution
+    assert solution.stop_reason == STOP_REASON_FAILED
+    assert "was not ready to search within 1 s (--prepare-timeout)" in warnings_of(solution)
 
 
 def test_it_outlives_the_thread_that_started_it_and_leaves_no_process(plugins):

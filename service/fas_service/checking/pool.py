@@ -132,7 +132,7 @@ class Checkers:
         """Start the process, and again without each plugin that kills it."""
         while True:
             checker.start(self._nursery, Setup(self._settings, dict(self._broken)))
-            suspect, message = None, await checker.receive(self._settings.prepare_timeout)
+            suspect, message = None, await checker.receive(_LONGEST_CHECK)
             while isinstance(message, Importing):
                 suspect, message = message.name, await checker.receive(self._settings.import_timeout)
             if isinstance(message, Plugins):

@@ -36,22 +36,23 @@ class Child:
     """Passes each message of a process to `listener`, and kills the process if it outgrows its memory."""
 
     def __init__(self, spawned: Spawned, listener: Callable[[Any], None], memory_mb: float = math.inf) -> None:
-        self.pid = spawned.process.pid
+        self.memory_share = 0.0
+        """Its resident memory when last measured, as a share of the limit."""
         self._spawned = spawned
         self._listener = listener
         self._memory_mb = memory_mb
-        self._usage = psutil.Process(self.pid)
+        self._usage = psutil.Process(spawned.process.pid)
         self._killed: Lost | None = None
         self._ended = False
         self._unsent: list[bytes] = []
-        self._writer: asyncio.StreamWriter | None = None
+        self._transport: asyncio.Transport | None = None
         self._life = asyncio.create_task(self._live())
 
     def send(self, message: object) -> None:
-        if self._writer is None:
+        if self._transport is None:
             self._unsent.append(frame(message))
-        elif not self._writer.is_closing():
-            self._writer.write(frame(message))
+        elif not self._transport.is_closing():
+            self._transport.write(frame(message))
 
     def kill(self, cause: str) -> None:
         if not self._ended:
@@ -65,40 +66,51 @@ class Child:
         self.kill("was shut down")
         await self.wait()
 
-    def memory_share(self) -> float:
-        """Its resident memory, as a share of the limit."""
-        try:
-            return self._usage.memory_info().rss / MEGABYTE / self._memory_mb
-        except psutil.Error:
-            return 0
-
     async def _live(self) -> None:
-        reader, self._writer = await asyncio.open_unix_connection(sock=self._spawned.socket, limit=MEGABYTE)
-        self._writer.write(b"".join(self._unsent))
+        loop, line = asyncio.get_running_loop(), _Line(self._listener)
+        self._transport, _ = await loop.create_unix_connection(lambda: line, sock=self._spawned.socket)
+        self._transport.write(b"".join(self._unsent))
         self._unsent.clear()
-        patrol = asyncio.create_task(self._patrol(self._writer))
+        patrol = asyncio.create_task(self._patrol(self._transport))
         try:
-            with suppress(EOFError, OSError):
-                while True:
-                    (size,) = HEADER.unpack(await reader.readexactly(HEADER.size))
-                    self._listener(pickle.loads(await reader.readexactly(size)))
+            await line.closed.wait()
         finally:
             patrol.cancel()
             self._ended = True
             self._spawned.kill()
-            self._writer.transport.abort()
-            await asyncio.sleep(0)  # The transport lets go of the socket on the loop's next turn.
-            status = await asyncio.to_thread(self._spawned.reap)
-            self._listener(self._killed or Lost(_describe(status)))
+        status = await asyncio.to_thread(self._spawned.reap)
+        self._listener(self._killed or Lost(_describe(status)))
 
-    async def _patrol(self, writer: asyncio.StreamWriter) -> None:
+    async def _patrol(self, transport: asyncio.Transport) -> None:
         while self._spawned.process.poll() is None:
-            if self.memory_share() > 1:
+            with suppress(psutil.Error):
+                self.memory_share = self._usage.memory_info().rss / MEGABYTE / self._memory_mb
+            if self.memory_share > 1:
                 self.kill(f"used more than {self._memory_mb} MB of memory (--max-worker-memory-mb)")
             await asyncio.sleep(_PATROL_INTERVAL)
         # It has ended, but something that it forked may hold the socket open.
         await asyncio.sleep(_PATROL_INTERVAL)
-        writer.close()
+        transport.abort()
+
+
+class _Line(asyncio.Protocol):
+    """Cuts what arrives into messages."""
+
+    def __init__(self, listener: Callable[[Any], None]) -> None:
+        self.closed = asyncio.Event()
+        self._listener = listener
+        self._buffer = bytearray()
+
+    def data_received(self, data: bytes) -> None:
+        buffer = self._buffer
+        buffer += data
+        while len(buffer) >= HEADER.size and len(buffer) >= (end := HEADER.size + HEADER.unpack_from(buffer)[0]):
+            message = pickle.loads(buffer[HEADER.size : end])
+            del buffer[:end]
+            self._listener(message)
+
+    def connection_lost(self, error: Exception | None) -> None:
+        self.closed.set()
 
 
 def _describe(status: int) -> str:

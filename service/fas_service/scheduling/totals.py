@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from google.protobuf.duration_pb2 import Duration
@@ -36,9 +35,10 @@ def progress_of(solution: Solution) -> Progress:
 
 def total_progress(earlier: Progress, islands: Sequence[Progress]) -> Progress:
     everything = [earlier, *islands]
-    events: Counter[str] = Counter()
-    for each in everything:
-        events.update(each.events)
+    events: dict[str, int] = {}
+    for counts in (each.events for each in everything):
+        for name in counts:
+            events[name] = events.get(name, 0) + counts[name]
     total = Progress(
         iteration=min(sum(each.iteration for each in everything), 2**63 - 1),
         events=events,

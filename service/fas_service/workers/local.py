@@ -79,7 +79,7 @@ class LocalWorker:
                 self._replace(report.cause)
             case Finished(error=error) if error:
                 self._replace("ran a solver that failed")  # Which may have left threads or bad state behind.
-            case Finished() if child.memory_share() > 0.5:
+            case Finished() if child.memory_share > 0.5:
                 self._replace("kept over half of its memory limit")  # The next job must not pay for a leak.
         self._tell(report)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import queue
 import threading
@@ -26,7 +27,10 @@ class _Searcher:
         self._busy = threading.Event()
 
     def run(self) -> None:
+        gc.disable()  # An import leaves little garbage, and looking for it takes a fifth of the time.
         import_module("numba")  # Nearly every solver needs it, and now nobody is waiting.
+        gc.freeze()
+        gc.enable()
         for duty in (self._listen, self._tick):
             threading.Thread(target=_or_exit, args=(duty,), daemon=True).start()
         while True:
