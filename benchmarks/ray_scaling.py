@@ -7,6 +7,8 @@ import argparse
 import statistics
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import psutil
@@ -25,16 +27,14 @@ class Figures(NamedTuple):
     jobs_a_second: float
     max_load: float
     """The geometric mean over the cells and seeds."""
-    per_job: dict[str, float]
-    """By process: CPU milliseconds for each job of 1 s."""
-    per_second: dict[str, float]
-    """By process: CPU milliseconds for each second of a long search, above what it spends when idle."""
+    costs: dict[str, dict[str, float]]
+    """By kind of work and by process: CPU milliseconds, above what the process spends when idle."""
 
 
 def _spent(server: Server, work: Callable[[], object]) -> tuple[float, dict[str, float]]:
     """The seconds that the work took, and the CPU milliseconds of the processes that do not search."""
     groups = {"server": [psutil.Process(server.process.pid)]}
-    groups |= {"checkers": server.children("checker"), "Ray driver": server.children("driver")}
+    groups |= {name: server.children(name) for name in ("checker", "driver")}
 
     def clocks() -> dict[str, float]:
         return {name: 1000 * sum(sum(each.cpu_times()[:2]) for each in group) for name, group in groups.items()}
@@ -44,11 +44,14 @@ def _spent(server: Server, work: Callable[[], object]) -> tuple[float, dict[str,
     return time.perf_counter() - began, {name: used - before[name] for name, used in clocks().items()}
 
 
-def _batch(server: Server, jobs: int, seconds: float) -> None:
+def _batch(server: Server, jobs: int, seconds: float, *, watched: bool = True) -> None:
     submitted = [kit.submit(server, request("grid-200", "anneal", seconds, seed=seed)) for seed in range(jobs)]
-    for job in submitted:
-        if (ended := kit.outcome(server, job)).error or not ended.solution.HasField("plan"):
-            raise RuntimeError(f"a job failed: {ended.error}")
+    if not watched:
+        time.sleep(seconds)
+    with ThreadPoolExecutor(_WORKERS) as pool:
+        for job in pool.map(partial(kit.outcome, server), submitted):
+            if job.error or not job.solution.HasField("plan"):
+                raise RuntimeError(f"a job failed: {job.error}")
 
 
 def _measure(server: Server, jobs: int, seeds: int, seconds: float) -> Figures:
@@ -60,7 +63,9 @@ def _measure(server: Server, jobs: int, seeds: int, seconds: float) -> Figures:
         return took, {name: max(0, used[name] - idle[name] * took / idle_time) / units for name in used}
 
     took, per_job = above_idle(lambda: _batch(server, jobs, 1), jobs)
-    _, per_second = above_idle(lambda: _batch(server, _WORKERS, 4 * seconds), _WORKERS * 4 * seconds)
+    costs, long = {"A watched job of 1 s, in all": per_job}, 6 * seconds
+    for name, watched in (("A second of a watched job", True), ("A second of an unwatched job", False)):
+        costs[name] = above_idle(partial(_batch, server, _WORKERS, long, watched=watched), _WORKERS * long)[1]
     solutions = [
         kit.solve(server, request(name, "auto", seconds, seed=100 * seed, threads=_WORKERS))
         for name in _CELLS
@@ -68,7 +73,7 @@ def _measure(server: Server, jobs: int, seeds: int, seconds: float) -> Figures:
     ]
     if {solution.stats.threads for solution in solutions} != {_WORKERS}:
         raise RuntimeError("a search did not get both cores")
-    return Figures(jobs / took, statistics.geometric_mean(each.max_load for each in solutions), per_job, per_second)
+    return Figures(jobs / took, statistics.geometric_mean(each.max_load for each in solutions), costs)
 
 
 def _report(local: Figures, ray: Figures) -> str:
@@ -80,10 +85,10 @@ def _report(local: Figures, ray: Figures) -> str:
         ("Max load with two threads, geometric mean", *loads, f"{load:.4f}", "at most 1.005", verdict(load <= 1.005)),
     ]
     costs = [
-        (name, *(f"{cost[name]:.1f}" for cost in (local.per_job, ray.per_job, local.per_second, ray.per_second)))
-        for name in ray.per_job
+        (work, f"{local.costs[work]['server']:.1f}", *(f"{used[name]:.1f}" for name in ("server", "driver", "checker")))
+        for work, used in ray.costs.items()
     ]
-    header = ("CPU ms", "A 1 s job, local", "A 1 s job, Ray", "A second of search, local", "A second of search, Ray")
+    header = ("CPU ms for", "Server, local", "Server, Ray", "Ray driver", "Checkers")
     return f"{table(('Measure', 'Local', 'Ray', 'Ratio', 'Target', 'Verdict'), comparison)}\n\n{table(header, costs)}"
 
 

@@ -2,11 +2,13 @@
 
 import os
 import signal
+from itertools import islice, pairwise
 
 import pytest
 
 from fas.v1 import planner_pb2 as pb
 from fas.v1 import solution_pb2 as answers
+from fas_service.workers.messages import QUIET_INTERVAL
 from tests.service.kit import (
     PARTS,
     SERVING,
@@ -90,6 +92,13 @@ class BackendContract:
         assert (ended.state, ended.solution.stop_reason) == (pb.JOB_STATE_CANCELLED, answers.STOP_REASON_CANCELLED)
         assert ended.solution.max_load == PARTS - 10
         assert_valid(server, ended.solution)
+
+    def test_a_job_reports_more_often_once_it_is_watched(self, server):
+        job = submit(server, ladder(top=1))
+        eventually(lambda: get(server, job).HasField("solution"))
+        times = [seconds(update.progress.elapsed) for update in islice(watch(server, job), 8)]
+        assert min(later - earlier for earlier, later in pairwise(sorted(set(times)))) < QUIET_INTERVAL / 2
+        cancel(server, job)
 
     def test_what_a_plugin_prints_does_no_harm(self, server):
         solution = solve(server, quick(then="chatter"))

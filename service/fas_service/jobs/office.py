@@ -135,7 +135,7 @@ class JobOffice:
         return live.summary()
 
     def _queue(self, live: LiveJob, event: str) -> None:
-        log(event, job_id=live.run.id, solver=live.run.solver, traceparent=live.run.traceparent)
+        live.run.log(event)
         self._keeper.keep(live)
         self._scheduler.add(live.run)
 

@@ -66,8 +66,9 @@ class Planner:
         if (live := self._jobs.live(job_id)) is None:
             job = await self._jobs.get(job_id)
         else:
-            async for progress in live.run.follow():
-                await context.write(pb.WatchJobResponse(progress=progress))
+            with live.run.watched():
+                async for progress in live.run.follow():
+                    await context.write(pb.WatchJobResponse(progress=progress))
             job = await self._jobs.outcome(live)
         last = pb.WatchJobResponse(solution=job.solution)
         job.ClearField("solution")

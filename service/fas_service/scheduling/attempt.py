@@ -23,7 +23,6 @@ from fas.v1.solution_pb2 import (
 )
 from fas_service.checking.messages import Checked
 from fas_service.children.child import Lost
-from fas_service.logs import log
 from fas_service.metrics import Metrics
 from fas_service.scheduling.run import Run
 from fas_service.scheduling.totals import load_of, progress_of, seconds, total_progress, total_solution
@@ -34,6 +33,7 @@ from fas_service.workers.messages import (
     Compiling,
     Finished,
     Offer,
+    Pace,
     Report,
     Searching,
     Start,
@@ -104,7 +104,7 @@ class Attempt:
             time_limit = None if time_limit is None else max(time_limit, _SHORTEST_SEARCH)
         self._time_left = self._time_left if time_limit is None else time_limit
         self._stop_timeout += 3 * checked.cost  # A large cell takes a while to write up.
-        self._begun = True
+        self._begun, run.on_audience = True, self._set_pace
         resume_from = run.best.plan.SerializeToString() if run.has_plan else None
         for number, island in enumerate(self._islands):
             start = Start(
@@ -117,6 +117,7 @@ class Attempt:
                 deadline=None if run.deadline == math.inf else run.deadline - self._loop.time(),
                 resume_from=resume_from,
                 every_iteration=checked.every_iteration,
+                quiet=self._quiet,
             )
             island.lease.worker.listener = partial(self._hear, island)
             island.lease.worker.send(start)
@@ -145,6 +146,16 @@ class Attempt:
         self.error = self.error or error
         self.run.warn("options.solver", error)
         self.stop(STOP_REASON_FAILED)
+
+    @property
+    def _quiet(self) -> bool:
+        """Whether only the database waits for news: no caller, and no other island."""
+        return self.run.durable and not self.run.watchers and len(self._islands) == 1
+
+    def _set_pace(self) -> None:
+        for island in self._islands:
+            if not island.done:
+                island.lease.worker.send(Pace(self._quiet))
 
     def _hear(self, island: _Island, report: Report | Lost) -> None:
         match report:
@@ -190,9 +201,7 @@ class Attempt:
     def _on_finished(self, island: _Island, finished: Finished) -> None:
         self._release(island)
         if finished.error:
-            run = self.run
-            error = finished.traceback or finished.error
-            log("solver failed", logging.ERROR, job_id=run.id, traceparent=run.traceparent, error=error)
+            self.run.log("solver failed", logging.ERROR, error=finished.traceback or finished.error)
         if self._ended:
             return
         if finished.solution is not None:
@@ -263,6 +272,6 @@ class Attempt:
 
     def _end(self) -> None:
         if not self._ended:
-            self._ended = True
+            self._ended, self.run.on_audience = True, None
             self._publish()
             self._on_end(self)

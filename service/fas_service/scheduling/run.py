@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import asyncio
+import logging
 import math
 from collections import deque
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from fas.v1.planner_pb2 import PHASE_QUEUED, Phase, Progress
 from fas.v1.solution_pb2 import Finding, Solution, StopReason
 from fas_service.checking.messages import Checked
+from fas_service.logs import log
 from fas_service.scheduling.totals import load_of, with_counts
 
 
@@ -37,6 +40,9 @@ class Run:
     deadline: float = math.inf
     """When the search must stop for the answer to be in time, on the event loop's clock."""
     on_change: Callable[[], None] = lambda: None
+    watchers: int = 0
+    on_audience: Callable[[], None] | None = None
+    """Called when the first watcher comes, and when the last one goes."""
     iterations: deque[Progress] | None = None
     """Every iteration that its one reader has yet to get, if the reader asked for that."""
     _warnings: dict[str, str] = field(default_factory=dict)
@@ -58,6 +64,9 @@ class Run:
         known = {finding.message for finding in solution.warnings}
         solution.warnings.extend(Finding(field=at, message=m) for m, at in self._warnings.items() if m not in known)
         return solution
+
+    def log(self, event: str, level: int = logging.INFO, **fields: object) -> None:
+        log(event, level, job_id=self.id, solver=self.solver, traceparent=self.traceparent, **fields)
 
     def warn(self, place: str, message: str) -> None:
         self._warnings[message] = place
@@ -83,6 +92,14 @@ class Run:
     def suspend(self) -> None:
         self.suspended = True
         self._notify()
+
+    @contextmanager
+    def watched(self) -> Iterator[None]:
+        self._count_watchers(self.watchers + 1)
+        try:
+            yield
+        finally:
+            self._count_watchers(self.watchers - 1)
 
     async def wait(self) -> None:
         while not (self.ended or self.suspended):
@@ -121,6 +138,11 @@ class Run:
         if message.HasField("best_load") and message.best_load == load_of(self.best) < sent_load:
             message.plan.CopyFrom(self.best.plan)
         return message
+
+    def _count_watchers(self, watchers: int) -> None:
+        before, self.watchers = self.watchers, watchers
+        if not (before and watchers) and self.on_audience is not None:
+            self.on_audience()
 
     def _notify(self) -> None:
         self._changed.set()

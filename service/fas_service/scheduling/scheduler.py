@@ -9,26 +9,20 @@ from itertools import chain, islice
 
 from fas.v1.planner_pb2 import PHASE_QUEUED
 from fas.v1.solution_pb2 import (
-    STATUS_INFEASIBLE,
-    STATUS_OPTIMAL,
-    STOP_REASON_CANCELLED,
     STOP_REASON_DEADLINE,
-    STOP_REASON_FAILED,
-    STOP_REASON_PROVED,
     STOP_REASON_SHUTDOWN,
     StopReason,
 )
 from fas_service.errors import BadRequestError, ExhaustedError, RefusalError, UnavailableError
-from fas_service.logs import log
 from fas_service.metrics import Metrics, outcome_label
 from fas_service.scheduling.attempt import INTERRUPTED, Attempt
 from fas_service.scheduling.run import Run
 from fas_service.scheduling.totals import seconds
+from fas_service.scheduling.verdict import verdict
 from fas_service.settings import ServerSettings
 from fas_service.tasks import Background
 from fas_service.workers.backend import Backend, Lease
 
-MOST_CRASHES = 3
 _REST_AFTER_PREEMPTION = 0.25
 """Calls come in bursts, and a job that resumed between each two would only slow them."""
 _SMALL_PROBLEM_BYTES = 100_000
@@ -185,7 +179,7 @@ class Scheduler:
     def _preempt(self, attempt: Attempt) -> None:
         self._metrics.preemptions.inc()
         self._tickets[attempt.run].not_before = self._loop.time() + _REST_AFTER_PREEMPTION
-        _log("solve pre-empted", attempt.run)
+        attempt.run.log("solve pre-empted")
         attempt.stop(INTERRUPTED)
 
     def _start(self, ticket: _Ticket, threads: int) -> None:
@@ -200,9 +194,7 @@ class Scheduler:
         attempt = Attempt(run, leases, self._settings, self._metrics, on_release=self._release, on_end=self._conclude)
         ticket.attempt = attempt
         self._running.append(ticket)
-        _log(
-            "solve started", run, logging.INFO if run.durable else logging.DEBUG, attempt=run.attempts, threads=threads
-        )
+        run.log("solve started", logging.INFO if run.durable else logging.DEBUG, attempt=run.attempts, threads=threads)
         run.on_change()
         if run.checked is None:
             self._background.start(self._check_and_begin(attempt))
@@ -238,7 +230,7 @@ class Scheduler:
         ticket = self._tickets[run]
         ticket.attempt = None
         self._running.remove(ticket)
-        reason, error = self._verdict(attempt)
+        reason, error = verdict(attempt, closing=self._closing)
         if reason == INTERRUPTED and (run.durable or not self._closing):
             self._requeue(ticket)
         else:
@@ -246,28 +238,6 @@ class Scheduler:
         if self._closing and not self._running:
             self._idle.set()
         self.wake()
-
-    def _verdict(self, attempt: Attempt) -> tuple[StopReason.ValueType, str]:
-        run, lost, stopping = attempt.run, attempt.lost, attempt.stopping
-        error = attempt.error
-        if lost is not None:
-            _log("worker lost", run, logging.WARNING, cause=lost.cause)
-            run.crashes += not (lost.blameless or self._closing)
-            # If the server had to kill it, another try would only do the same.
-            if not error and (lost.killed or run.crashes >= MOST_CRASHES):
-                error = f"the worker {lost.cause}" + (
-                    "" if lost.killed else f"; {run.crashes} workers were lost in all"
-                )
-                run.warn("options.solver", error)
-        if stopping == STOP_REASON_CANCELLED and (error or lost or not attempt.reasons or stopping in attempt.reasons):
-            return stopping, ""
-        if error:
-            return STOP_REASON_FAILED, error
-        if run.best.status in (STATUS_OPTIMAL, STATUS_INFEASIBLE):
-            return STOP_REASON_PROVED, ""
-        if stopping is not None and (lost or not attempt.reasons or attempt.reasons & {stopping, INTERRUPTED}):
-            return stopping, ""
-        return max(attempt.reasons), ""
 
     def _requeue(self, ticket: _Ticket) -> None:
         run = ticket.run
@@ -288,9 +258,8 @@ class Scheduler:
             run.warn("", f"the deadline came when the solve {state}: allow more time, or use SubmitJob")
         run.end(reason, error)
         self._metrics.count_solution(run.solver, run.best)
-        _log(
+        run.log(
             "solve ended",
-            run,
             logging.WARNING if error else logging.INFO,
             outcome=outcome_label(run.best),
             stop_reason=StopReason.Name(reason),
@@ -302,7 +271,3 @@ class Scheduler:
 
 def _counts_iterations(run: Run) -> bool:
     return run.checked is not None and run.checked.iterations is not None
-
-
-def _log(event: str, run: Run, level: int = logging.INFO, **fields: object) -> None:
-    log(event, level, job_id=run.id, solver=run.solver, traceparent=run.traceparent, **fields)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 PROGRESS_INTERVAL = 0.1
+QUIET_INTERVAL = 1.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,14 @@ class Start:
     resume_from: bytes | None
     """A `fas.v1.Plan` from an earlier attempt, which replaces the caller's starting plan."""
     every_iteration: bool
+    quiet: bool
+    """As `Pace.quiet`."""
+
+
+@dataclass(frozen=True)
+class Pace:
+    quiet: bool
+    """Report only each `QUIET_INTERVAL`. Reports are most of what a running job costs the server."""
 
 
 @dataclass(frozen=True)
@@ -77,5 +86,5 @@ class Finished:
     traceback: str = ""
 
 
-Command: TypeAlias = Warm | Start | Stop | Offer
+Command: TypeAlias = Warm | Start | Pace | Stop | Offer
 Report: TypeAlias = Compiling | Searching | Update | Finished

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from importlib import import_module
 
 from fas_service.children.parent import Parent
-from fas_service.workers.messages import Command, Offer, Start, Stop, Warm, Warmed
+from fas_service.workers.messages import Command, Offer, Pace, Start, Stop, Warm, Warmed
 from fas_service.workers.preparing import prepared_solver
 from fas_service.workers.session import Session
 
@@ -62,6 +62,8 @@ class _Searcher:
                 case Start():
                     self._session = Session(command, self._parent)
                     self._work.put(self._session)
+                case Pace() if self._session:
+                    self._session.quiet = command.quiet
                 case Stop() if self._session:
                     self._session.stop(command.reason)
                 case Offer() if self._session:

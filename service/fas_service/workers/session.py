@@ -13,7 +13,7 @@ from typing import Any
 
 from fas.v1 import solution_pb2
 from fas_service.children.parent import Parent
-from fas_service.workers.messages import PROGRESS_INTERVAL, Finished, Searching, Start, Update
+from fas_service.workers.messages import PROGRESS_INTERVAL, QUIET_INTERVAL, Finished, Searching, Start, Update
 from fas_service.workers.preparing import prepared_solver
 from fas_solvers import Plan, Problem, contract
 from fas_solvers.outcome import Outcome, Progress, Settings, StopReason
@@ -40,6 +40,7 @@ class Session:
     """`run` searches and reports. `stop`, `offer` and `tick` may come from other threads, at any time."""
 
     def __init__(self, start: Start, parent: Parent) -> None:
+        self.quiet = start.quiet
         self._start = start
         self._parent = parent
         self._deadline = None if start.deadline is None else time.monotonic() + start.deadline
@@ -49,7 +50,7 @@ class Session:
         self._stop_reason: StopReason | None = None
         self._cut_for_deadline = False
         self._finished = False
-        self._progress_due = math.inf
+        self._reported_at = math.inf
         self._reporting = threading.Lock()
         self._sent_plan: Plan | None = None
         self._time_on_plans = 0.0
@@ -77,10 +78,11 @@ class Session:
         if self._search is None:
             return
         now = time.monotonic()
-        if self._sent_plan is None or now >= self._progress_due:
+        due = now - self._reported_at >= (QUIET_INTERVAL if self.quiet else PROGRESS_INTERVAL)
+        if due or self._sent_plan is None:
             self._send_plan()
-        if now >= self._progress_due:
-            self._progress_due = max(now, self._progress_due + PROGRESS_INTERVAL)
+        if due:
+            self._reported_at = now
             if not self._start.every_iteration:
                 self._send_progress(self._search.progress())
 
@@ -93,7 +95,7 @@ class Session:
         built_in = str(getattr(solver.solve, "__module__", "")).startswith("fas_solvers.")
         search = _WatchedSearch(self._problem, solver, self._own_settings(), on_iteration=on_iteration)
         search.on_plan = None if built_in else self._send_plan
-        self._search, self._progress_due = search, time.monotonic() + PROGRESS_INTERVAL
+        self._search, self._reported_at = search, time.monotonic()
         self._parent.send(Searching())
         if self._stop_reason is not None:
             self._search.stop(self._stop_reason)
