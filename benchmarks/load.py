@@ -87,9 +87,11 @@ def _with_channel(address: str, work: Callable[[grpc.aio.Channel], Awaitable[Any
 
 
 async def _rate(method: str, calls: int, channel: grpc.aio.Channel) -> float:
+    call = channel.unary_unary(method)
+
     async def caller() -> None:
         for _ in range(calls // _CALLERS):
-            await channel.unary_unary(method)(_GREEDY)
+            await call(_GREEDY)
 
     began = time.perf_counter()
     await asyncio.gather(*(caller() for _ in range(_CALLERS)))
