@@ -70,7 +70,7 @@ class Problem:
     sequences: tuple[IntArray, ...]
     """For each product, its listed sequences as rows of operations. No rows: any order that keeps the precedences."""
     default_order: IntArray
-    """[operation] A valid `Plan.order`: each product's first listed sequence, or an order that keeps its precedences."""
+    """[operation] A valid `Plan.order`: each product's first sequence, or an order that keeps its precedences."""
 
     together: tuple[tuple[int, ...], ...]
     apart: tuple[tuple[int, ...], ...]

@@ -9,6 +9,13 @@ from fas_solvers.kernels.heat import SUM, Heat, energy, strain
 from fas_solvers.kernels.rules import begin, overflow, shift
 from fas_solvers.kernels.vectors import LANES, add_rows, below, lowest_bit
 
+_RELIEF = 0.5
+"""The share of its station's penalty that a move may hope to save."""
+_PARTNERS = 6
+"""How many chains are considered for making room."""
+_ONWARD = 15
+"""The percentage of those that look for a third station rather than go back."""
+
 
 @helper
 def aimed_move(heat: Heat, allowance: float) -> bool:
@@ -16,7 +23,7 @@ def aimed_move(heat: Heat, allowance: float) -> bool:
     state, recipe = heat.state, heat.recipe
     unit = recipe.urn[pick(state.dice, len(recipe.urn))]
     origin = state.now.station[unit]
-    slack = allowance + (strain(heat, origin, state.load[origin]) - state.load[origin]) * recipe.relief
+    slack = allowance + (strain(heat, origin, state.load[origin]) - state.load[origin]) * _RELIEF
     if overflow(state, origin, 0):
         slack += heat.breach_weight
     length, target = _aim(heat, unit, max(1, pick(state.dice, recipe.chain + 1)), slack)
@@ -34,7 +41,7 @@ def aimed_move(heat: Heat, allowance: float) -> bool:
 
 @helper
 def _aim(heat: Heat, unit: int, longest: int, slack: float) -> tuple[int, int]:
-    """How much of a unit's chain stands with it, and a station where that adds less than `slack` to the total, or -1."""
+    """How much of a unit's chain stands with it, and a station where that adds less than `slack`, or -1."""
     state, origin = heat.state, heat.state.now.station[unit]
     add_rows(heat.rows, SUM, heat.pull, unit, heat.pull, unit, 0.0)
     length = 1
@@ -59,10 +66,10 @@ def _make_room(heat: Heat, origin: int, crowded: int, shortfall: float, allowanc
     count = heat.member_count[crowded]
     best_unit, best_length, best_target, best_gain = -1, 0, 0, shortfall
     first = pick(state.dice, count)
-    for attempt in range(min(count, heat.recipe.partners)):
+    for attempt in range(min(count, _PARTNERS)):
         unit = heat.members[crowded, first + attempt - (count if first + attempt >= count else 0)]
         target = origin
-        if pick(state.dice, 100) < heat.recipe.onward:
+        if pick(state.dice, 100) < _ONWARD:
             target = _aim(heat, unit, 1, allowance)[1]
             if target < 0:
                 continue

@@ -16,10 +16,12 @@ from fas_solvers.kernels.cooling import cool
 from fas_solvers.kernels.heat import Heat, new_heat
 from fas_solvers.kernels.herald import Herald
 from fas_solvers.kernels.model import Cell
-from fas_solvers.kernels.recipe import MIX, X, grain_of, recipe_for
+from fas_solvers.kernels.recipe import MIX, grain_of, recipe_for
 from fas_solvers.kernels.state import State, new_state
 from fas_solvers.plugin import Context
 
+_ROUND_SECONDS = 0.13
+"""For a cell of 200 units."""
 _BATCH_SECONDS = 0.002
 _COARSENING = threading.Lock()
 _COARSENING_SECONDS = 3e-6
@@ -99,7 +101,7 @@ class Annealer:
     def _coarse(self) -> _Level | None:
         with _COARSENING:
             cell = _coarse_cell(self._fine.cell)
-        return cell and self._new_level(cell, coarse=True)
+        return None if cell is None else self._new_level(cell, coarse=True)
 
     @property
     def state(self) -> State:
@@ -109,30 +111,32 @@ class Annealer:
         """A short round for a good plan early, fresh rounds for the layout at large, then reheats of the best."""
         if not budget.open():
             return
-        units = max(1, self._fine.cell.model.units)
-        usual = X.get("base", 0.25) * (units / 200) ** X.get("rexp", 2.0)
-        usual = max(0.002, usual * max(1.0, budget.left() / (10 * usual)) ** X.get("grow", 0.3))
+        # A round's length grows with the cell, and slowly with the time at hand.
+        usual = _ROUND_SECONDS * (max(1, self._fine.cell.model.units) / 200) ** 2
+        usual = max(0.002, usual * max(1.0, budget.left() / (10 * usual)) ** 0.3)
         self._round(budget.part(0.03, usual), reheat=self._context.starting_plan is not None)
         while budget.open():
             era = budget.part(1.0, 200 * usual)
-            for phase, reheat in ((era.part(X.get("fresh", 0.6)), False), (era, True)):
-                length = usual * (X.get("rl", 0.5) if reheat else 1.0)
+            for phase, length, reheat in ((era.part(0.6), usual, False), (era, 0.3 * usual, True)):
                 while phase.open():
                     self._round(phase.part(1 / max(1, round(phase.left() / length))), reheat=reheat)
 
     def _round(self, budget: Budget, *, reheat: bool) -> None:
-        fine, best = self._fine, self._context.best_plan
+        fine, best, start = self._fine, self._context.best_plan, 0.0
         coarse = self._coarse if budget.gauge() > _COARSENING_SECONDS * len(fine.cell.model.hop_from) else None
-        start = 0.0
         if reheat and best is not None:
             fine.herald.adopt(best)
-            start = X.get("tr", 0.25) + X.get("trs", 0.15) * self._random.uniform(-1, 1)
-        if coarse and not self._context.should_stop() and start < X.get("rc", 0.45):
+            start = self._random.uniform(0.1, 0.7)
+        if coarse and start < 0.45 and not self._context.should_stop():
             coarse.take_over(fine)
-            coarse.cool(budget.part(X.get("share", 0.55) * (1 - start)), start, X.get("ts", 0.7))
+            coarse.heat.firmness = fine.heat.firmness
+            coarse.cool(budget.part(0.55 * (1 - start)), start, 0.7)
             fine.take_over(coarse)
-            start = X.get("tf", 0.6)
+            start = 0.6
         fine.cool(budget.part(1.0), start, 1.0)
+        loads = fine.state.load[:-1]
+        uneven = loads.max() * fine.heat.recipe.usable > 1.015 * loads.sum()
+        fine.heat.firmness = min(4.0, max(1.0, fine.heat.firmness * (1.5 if uneven else 1 / 1.5)))
         self._context.report(events={"restart": 1})
 
     def _new_level(self, cell: Cell, *, coarse: bool) -> _Level:

@@ -76,7 +76,8 @@ def _new_loader(line: Line, order: IntArray, limit: float, width: int, random: n
     tasks, products, words = len(order), line.uses.shape[1], len(order) // BITS + 1
     number = np.argsort(order)
     first_later, later = runs(number[line.arcs[:, 0]], number[line.arcs[:, 1]], tasks)
-    first_product, used_by = runs(*np.nonzero(line.uses[order]), tasks)
+    task, product = np.nonzero(line.uses[order])
+    first_product, used_by = runs(task, product, tasks)
     share = line.work.min(axis=1)[order] / limit
     # Idle time matters most. Among equals it is best to be rid of long tasks, as short ones fill gaps later.
     merit = share + random.choice([0.003, 0.03, 0.1, 0.3]) * share**2 + 1e-7 * random.random(tasks)

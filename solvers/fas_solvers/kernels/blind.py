@@ -8,6 +8,9 @@ from fas_solvers.kernels.heat import Heat
 from fas_solvers.kernels.routes import list_visits, place_step, reroute, window
 from fas_solvers.kernels.rules import choose, exchange, shift, shortest_sequence
 
+_REORDER = 20
+"""The percentage of moves after which one of the unit's products is ordered anew."""
+
 
 @helper
 def move_units(heat: Heat) -> None:
@@ -21,10 +24,10 @@ def move_units(heat: Heat) -> None:
     if heat.member_count[target] and (state.slots_over or pick(state.dice, 2)):
         _send_chain(heat, heat.members[target, pick(state.dice, heat.member_count[target])], origin)
     keep_move_limit(heat)
-    if model.first_touch[unit] < model.first_touch[unit + 1] and pick(state.dice, 100) < heat.recipe.rechoose:
+    if model.first_touch[unit] < model.first_touch[unit + 1] and pick(state.dice, 100) < _REORDER:
         touch = model.first_touch[unit] + pick(state.dice, model.first_touch[unit + 1] - model.first_touch[unit])
         choose(state, shortest_sequence(state, model.sequence_product[model.hop_sequence[model.touches[touch]]]))
-    elif model.first_use[unit] < model.first_use[unit + 1] and pick(state.dice, 100) < heat.recipe.rechoose:
+    elif model.first_use[unit] < model.first_use[unit + 1] and pick(state.dice, 100) < _REORDER:
         product = model.step_product[_some_step(heat, unit)]
         reroute(state, product, list_visits(state, product))
 

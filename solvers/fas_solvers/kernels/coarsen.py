@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from fas_solvers.kernels.model import Cell, Model, build_cell
+from fas_solvers.kernels.model import Cell, Model, build_cell, least_work
 from fas_solvers.problem import FloatArray, IntArray
 
 _CLOSENESS = 0.29
@@ -25,7 +25,7 @@ def coarsen(cell: Cell) -> Cell | None:
     None if that saves too little. Units under a rule of their own stay single, so no merged unit is hard to place.
     """
     model, units = cell.model, cell.model.units
-    work = model.work[np.arange(units), model.options[:, 0]]
+    work = least_work(model)
     most_work, most_slots = _SIZE * work.sum() / model.stations, _SIZE * model.capacity[:-1].max()
     plain = np.diff(model.first_group) == 0
     works, slots, leader = work.tolist(), model.slots.tolist(), list(range(units))

@@ -8,7 +8,7 @@ import numpy as np
 
 from fas_solvers.kernels.chance import Dice
 from fas_solvers.kernels.compiler import helper, kernel
-from fas_solvers.kernels.model import Model
+from fas_solvers.kernels.model import Model, least_work, usable_stations
 from fas_solvers.kernels.records import Floats, Ints, Record
 from fas_solvers.kernels.routes import reroute
 from fas_solvers.kernels.rules import (
@@ -44,15 +44,14 @@ def construct(model: Model, dice: Dice) -> State:
     state.now.station[:-1] = model.home
     reload(state, state.now)
     unplaced = np.flatnonzero(model.home == model.stations)
-    least_work = model.work[np.arange(model.units), model.options[:, 0]]
-    usable = max(1, int(model.allowed.any(axis=0).sum()))
+    work = least_work(model)
     builder = Builder(
         state=state,
         rank=_ranks(model),
-        urge=least_work * 1e-6,
+        urge=work * 1e-6,
         unplaced=unplaced,
         count=len(unplaced),
-        fair_load=least_work.sum() / usable,
+        fair_load=work.sum() / usable_stations(model),
     )
     _place_all(builder)
     return state
@@ -119,6 +118,7 @@ def _best_station(builder: Builder, unit: int) -> int:
         _place(state, unit, station)
         above = max(0.0, state.load[station] - before)
         cost = total_load(state) + above * (4 + 40 * (before / (builder.fair_load + 1e-30) - 1))
+        # On a tie: upstream, then the emptier station.
         cost += 1e-6 * (state.load[station] - builder.fair_load * 2 * model.reach[station])
         broken = float(breach(state))
         undo(state)

@@ -12,6 +12,9 @@ from fas_solvers.kernels.heat import LUCK, Heat, energy, rebuild_tables, settle
 from fas_solvers.kernels.recipe import MIX
 from fas_solvers.kernels.rules import begin, breach, max_load, note_best, reload, total_load
 
+_SLACK = 0.035
+"""The share by which the target exceeds the mean load at first."""
+_BOOST, _BOOST_DECAY = 0.055, 0.01
 _ADJUST_EVERY = 128
 _REBUILD_EVERY = 512
 """Moves for each unit. A rebuild clears rounding errors, and lets the chains follow the chosen sequences."""
@@ -54,16 +57,16 @@ def _adjust(heat: Heat) -> None:
     state, recipe, progress = heat.state, heat.recipe, min(1.0, heat.progress)
     quench = 20 * max(0.0, progress - 0.9)
     heat.temperature = recipe.hot * math.exp(progress * math.log(recipe.cold / recipe.hot) - quench)
-    heat.weight = recipe.first_weight + (recipe.last_weight - recipe.first_weight) * progress * progress
+    heat.weight = heat.firmness * (recipe.first_weight + (recipe.last_weight - recipe.first_weight) * progress**2)
     mean, top = total_load(state) / recipe.usable, max_load(state)
     record = min(state.best_load, heat.record)
-    heat.target = max(mean * (1 + recipe.slack * (1 - progress)), recipe.floor)
+    heat.target = max(mean * (1 + _SLACK * (1 - progress)), recipe.floor)
     if record < math.inf:
         heat.target = min(max(heat.target, record - recipe.near * heat.temperature), record - recipe.step)
     for station in range(state.model.stations):
-        heat.boost[station] -= recipe.decay * (heat.boost[station] - 1)
+        heat.boost[station] -= _BOOST_DECAY * (heat.boost[station] - 1)
         if state.load[station] >= top > heat.target:
-            heat.boost[station] += recipe.boost
+            heat.boost[station] += _BOOST
     # The weight on broken rules settles where they hold most of the time. If even a weight that outdoes any load
     # cannot mend them, the search is cornered, and starts again from a light one.
     heat.breach_weight = max(heat.temperature, heat.breach_weight * (1.02 if breach(state) else 0.995))

@@ -38,7 +38,7 @@ class Heat(Record):
     rows: RowTable
     """Room to work in."""
     chain: IntTable
-    """[unit] Itself, then one by one the unit most strongly tied to those before; then the blank unit, which is nowhere."""
+    """[unit] Itself, then always the unit most strongly tied to those before; at the end the blank unit."""
     bond: FloatTable
     """[unit] The flow between each link of its chain and those before."""
     tied: Floats
@@ -57,6 +57,8 @@ class Heat(Record):
     target: float = 0.0
     weight: float = 0.0
     breach_weight: float = 0.0
+    firmness: float = 1.0
+    """Multiplies the recipe's weights. It rises on cells where rounds end with uneven loads."""
     record: float = np.inf
     """The best max load known from elsewhere."""
     progress: float = 0.0

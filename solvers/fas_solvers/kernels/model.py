@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 from fas_solvers import derived
 from fas_solvers.kernels.records import Floats, FloatTable, Ints, IntTable, Longs, Record
-from fas_solvers.problem import IntArray, Problem
+from fas_solvers.problem import FloatArray, IntArray, Problem
 
 
 class Model(Record):
@@ -130,6 +130,16 @@ def build_cell(problem: Problem, part_unit: IntArray) -> Cell:
         free_demand=demand[free],
     )
     return Cell(problem, model, scale, part_unit, listed, free, step_operation)
+
+
+def least_work(model: Model) -> FloatArray:
+    """[unit] Its work at the allowed station where that is least."""
+    return model.work[np.arange(model.units), model.options[:, 0]]
+
+
+def usable_stations(model: Model) -> int:
+    """How many stations can take any load; at least 1."""
+    return max(1, int(model.allowed.any(axis=0).sum()))
 
 
 def runs(keys: NDArray[Any], values: NDArray[Any], count: int) -> tuple[IntArray, NDArray[Any]]:

@@ -13,7 +13,7 @@ from fas_solvers.kernels.budget import Budget
 from fas_solvers.kernels.chance import new_dice
 from fas_solvers.kernels.coarsen import expected_flows
 from fas_solvers.kernels.herald import Herald
-from fas_solvers.kernels.model import Cell, Model
+from fas_solvers.kernels.model import Cell, Model, least_work, usable_stations
 from fas_solvers.kernels.rules import reload
 from fas_solvers.kernels.state import new_state
 from fas_solvers.kernels.symmetry import symmetries
@@ -32,7 +32,7 @@ def assignments(model: Model) -> float:
     return count
 
 
-def next_better(load: float, step: float) -> float:
+def _next_better(load: float, step: float) -> float:
     """The most that a plan may carry to count as better than this load."""
     return min(load - 0.999 * step, load * (1 - TOLERANCE / 10))
 
@@ -56,7 +56,7 @@ class Proof:
         herald = Herald(cell, tree.state, context)
         nodes = _WORK_PER_BATCH / (50 + tree.cost.size + cell.model.stations + len(cell.free))
         while not self.closed(share) and budget.open():
-            tree.limit = next_better(context.best_load, self._step) / cell.scale
+            tree.limit = _next_better(context.best_load, self._step) / cell.scale
             verdict, visited = explore(tree, budget.batch(nodes))
             if verdict == FOUND:
                 herald.flush()
@@ -86,14 +86,13 @@ class Proof:
         state = new_state(model, new_dice(0))
         reload(state, state.now)
         state.waiting[:] = np.diff(model.first_earlier)
-        least_work = model.work[units, model.options[units, 0]]
         levels = model.units + len(model.listed_demand) + len(model.step_unit)
         sequences = len(model.sequence_product)
         return Tree(
             state=state,
             units=units,
-            work_below=np.append(np.cumsum(least_work[::-1])[::-1], 0.0),
-            usable=max(1, int(model.allowed.any(axis=0).sum())),
+            work_below=np.append(np.cumsum(least_work(model)[units[::-1]])[::-1], 0.0),
+            usable=usable_stations(model),
             shortest_trip=travel[~np.eye(model.stations, dtype=bool)].min(initial=2.0),
             mirror=mirror,
             unbroken=np.full(model.units + 1, (1 << len(mirror)) - 1),
@@ -110,7 +109,7 @@ class Proof:
 
 def _branching_order(model: Model) -> IntArray:
     """Units with no choice first; then always the one that is heaviest and most tied to those before it."""
-    urge = model.work[np.arange(model.units), model.options[:, 0]] + 1e6 * (model.option_count == 1)
+    urge = least_work(model) + 1e6 * (model.option_count == 1)
     urge += 1e-6 * (model.slots + np.diff(model.first_group))
     flows = 4 * expected_flows(model) * model.travel.max()
     order = np.zeros(model.units, np.int64)

@@ -5,12 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from fas_solvers.kernels.coarsen import expected_flows
-from fas_solvers.kernels.model import Model
+from fas_solvers.kernels.model import Model, least_work, usable_stations
 from fas_solvers.kernels.records import Ints, Record
-from fas_solvers.problem import FloatArray
 
 MIX = 10_000
-X: dict[str, float] = {}
 
 
 class Recipe(Record):
@@ -20,8 +18,6 @@ class Recipe(Record):
     first_weight: float
     last_weight: float
     """The weight on load above the target, at a progress of 0 and 1."""
-    slack: float
-    """The share by which the target exceeds the mean load at a progress of 0."""
     near: float
     """The target stays within this many temperatures of the best max load."""
     floor: float
@@ -29,8 +25,6 @@ class Recipe(Record):
     step: float
     usable: int
     """How many stations share the load."""
-    boost: float
-    decay: float
 
     # Out of MIX moves, those below each mark in turn are of its kind; the rest are aimed.
     blind: int
@@ -41,50 +35,40 @@ class Recipe(Record):
     """Units to draw from for aimed moves, the strongly tied ones more often."""
     chain: int
     """The longest chain that moves."""
-    relief: float
-    """The share of its station's penalty that a move may hope to save."""
-    partners: int
-    """How many chains are considered for making room."""
-    onward: int
-    """The percentage of those that look for a third station rather than go back."""
-    rechoose: int
-    """The percentage of blind moves after which a product is ordered anew."""
 
 
 def recipe_for(model: Model, *, floor: float = 0.0, step: float = 0.0, coarse: bool = False, grain: float) -> Recipe:
     """`grain` is from `grain_of` the whole cell, so that a coarse cell cools on the same scale."""
-    free = len(model.uses) / max(1, len(model.uses) + expected_hops(model))
-    hard_rules = model.any_forbidden or model.group_count or model.max_moves < model.units
-    blind = max(0.4 if hard_rules else X.get("blind", 0.03), X.get("fblind", 0.8) * free**0.5)
-    choices = len(model.sequence_product) - len(model.listed_demand)
-    sequence = min(0.15, X.get("seq", 0.2) * choices / max(1, model.units)) * (1 - free)
-    exchange = X.get("cexch", 0.02) if coarse else X.get("exch", 0.002)
-    marks = np.cumsum([blind * (1 - sequence), sequence, X.get("route", 0.15) * free, exchange * (1 - 0.9 * free)])
+    free = len(model.uses) / max(1, len(model.uses) + _expected_hops(model))
     tied = len(model.hop_from) + len(model.uses) > 0
-    loose = X.get("cw", 0.35) if coarse else 1.0 if tied else X.get("uw", 3.0)
+    # Aimed moves know of work, slots and listed sequences only, so other rules call for more blind ones.
+    other_rules = model.any_forbidden or model.group_count or model.max_moves < model.units
+    blind = max(0.4 if other_rules else 0.03, 0.55 * free**0.5)
+    choices = len(model.sequence_product) - len(model.listed_demand)
+    sequence = min(0.15, 0.2 * choices / max(1, model.units)) * (1 - free)
+    exchange = (0.02 if coarse else 0.002) * (1 - 0.9 * free)
+    marks = (MIX * np.cumsum([blind * (1 - sequence), sequence, 0.15 * free, exchange])).astype(int)
+    # A loose balance lets the layout at large form. Without transport, balance is all there is.
+    firmness = 0.35 if coarse else 1.0 if tied else 3.0
     return Recipe(
-        hot=X.get("t0", 1.6) * grain,
-        cold=X.get("t1", 0.1) * grain,
-        first_weight=X.get("w0", 0.5) * loose,
-        last_weight=X.get("w1", 2.0) * loose,
-        slack=X.get("slack", 0.035),
-        near=X.get("near", 1000),
+        hot=1.6 * grain,
+        cold=(0.08 - 0.045 * free) * grain,
+        first_weight=0.5 * firmness,
+        last_weight=2.0 * firmness,
+        near=20.0,
         floor=floor,
         step=step,
-        usable=max(1, int(model.allowed.any(axis=0).sum())),
-        boost=X.get("eta", 0.055),
-        decay=X.get("decay", 0.01),
-        **dict(zip(("blind", "sequence", "route", "exchange"), marks * MIX, strict=True)),
-        urn=_urn(model, X.get("calpha", 0.55) if coarse else X.get("alpha", 0.25)),
-        chain=X.get("cchain", 2) if coarse else X.get("chain", 4) if tied else 1,
-        relief=X.get("relief", 0.5),
-        partners=X.get("tries", 6),
-        onward=X.get("third", 15),
-        rechoose=X.get("rechoose", 20),
+        usable=usable_stations(model),
+        blind=marks[0],
+        sequence=marks[1],
+        route=marks[2],
+        exchange=marks[3],
+        urn=_urn(model, 0.55 if coarse else 0.25),
+        chain=2 if coarse else round(4 + 2 * free) if tied else 1,
     )
 
 
-def expected_hops(model: Model) -> float:
+def _expected_hops(model: Model) -> float:
     return float((np.diff(model.first_hop) / np.diff(model.first_sequence)[model.sequence_product]).sum())
 
 
@@ -96,15 +80,15 @@ def grain_of(model: Model) -> float:
     nearest = np.where(travel > 0, travel, np.inf).min(axis=1)
     hop = nearest[np.isfinite(nearest)].mean() if travel.any() else 0.0
     free_flow = model.free_demand[model.step_product[model.uses]].sum()
-    transport = hop * (expected_flows(model).sum() + X.get("ff", 0.3) * free_flow) / model.units
+    transport = hop * (expected_flows(model).sum() + 0.9 * free_flow) / model.units
     units = np.arange(model.units)
-    least = model.work[units, model.options[:, 0]]
+    least = least_work(model)
     regret = model.work[units, model.options[units, np.minimum(1, model.option_count - 1)]] - least
-    return float(max(transport, X.get("rg", 0.5) * regret.mean(), X.get("wk", 0.05) * least.mean())) or 1.0
+    return float(max(transport, 0.5 * regret.mean(), 0.05 * least.mean())) or 1.0
 
 
 def _urn(model: Model, power: float) -> Ints:
     flows = expected_flows(model)
-    volume: FloatArray = np.bincount(model.hop_from, flows, model.units) + np.bincount(model.hop_to, flows, model.units)
-    tickets = np.ceil(8 * (volume / (volume.mean() or 1.0) + 0.05) ** power) if model.units else volume
+    volume = np.bincount(model.hop_from, flows, model.units) + np.bincount(model.hop_to, flows, model.units)
+    tickets = np.ceil(8 * (volume / (volume.sum() / max(1, model.units) or 1.0) + 0.05) ** power)
     return np.repeat(np.arange(model.units), np.where(model.option_count > 1, tickets, 1).astype(np.int64))

@@ -81,7 +81,7 @@ class Record:
         for name, (word, kind) in self._numba_type_.fields.items():
             value = values[name]
             if type(kind) is _ArrayType:
-                value = vars(self)[name] = np.require(value, kind.dtype.name, "CW")
+                value = vars(self)[name] = np.require(value, kind.dtype.name, ("C", "W"))
                 words[word], words[word + 1], words[word + 2] = _address(value), len(value), value.shape[-1]
             elif type(kind) is _RecordType:
                 vars(self)[name] = value

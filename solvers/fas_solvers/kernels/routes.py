@@ -57,7 +57,7 @@ def shortest_position(state: State, step: int, station: int) -> int:
         if extra < least:
             best, least = position, extra
         position = position + 1 if position < high else low
-    return best
+    return int(best)
 
 
 @helper

@@ -6,6 +6,8 @@ change them. A state may break rules, so that a search can reach a feasible plan
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from fas_solvers.kernels.chance import Dice
@@ -98,15 +100,15 @@ def new_state(model: Model, dice: Dice) -> State:
     steps, stations, products = len(model.step_unit), model.stations + 1, len(model.listed_demand)
     first_tie = np.append(0, np.cumsum(np.minimum(np.diff(model.first_touch), model.units)))
 
-    def ints(size: int) -> Ints:
-        return np.zeros(size, np.int32)
+    def ints(size: int, *names: str) -> dict[str, Any]:
+        return {name: np.zeros(size, np.int32) for name in names}
 
     # One trial shifts each unit, and chooses for each product, at most twice.
     journal = Journal(
         load=np.zeros(stations),
-        **{name: ints(2 * model.units) for name in ("unit", "unit_station")},
-        **{name: ints(2 * products) for name in ("product", "product_choice")},
-        **{name: ints(2 * steps) for name in ("step", "step_position", "step_station", "order")},
+        **ints(2 * model.units, "unit", "unit_station"),
+        **ints(2 * products, "product", "product_choice"),
+        **ints(2 * steps, "step", "step_position", "step_station", "order"),
     )
     return State(
         model=model,
@@ -121,9 +123,9 @@ def new_state(model: Model, dice: Dice) -> State:
         last_tie=first_tie[:-1].copy(),
         tie_out=np.zeros(first_tie[-1]),
         tie_in=np.zeros(first_tie[-1]),
-        **{name: ints(first_tie[-1]) for name in ("tie_unit", "tie_hops_out", "tie_hops_in")},
-        **{name: ints(steps) for name in ("position", "route", "waiting", "next_ready", "visits")},
-        first_ready=ints(stations),
+        **ints(first_tie[-1], "tie_unit", "tie_hops_out", "tie_hops_in"),
+        **ints(steps, "position", "route", "waiting", "next_ready", "visits"),
+        **ints(stations, "first_ready"),
     )
 
 

@@ -19,7 +19,7 @@ from fas_solvers.problem import IntArray
 
 _EFFORT = 50_000
 """Spent between two looks at the clock."""
-_RARE_SHARE = 0.1
+_RARE_SHARE = 0.2
 """The share of the units that a diversifying rebuild sends to their rarest stations."""
 
 

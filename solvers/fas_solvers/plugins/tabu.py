@@ -14,8 +14,8 @@ TABU = compiled_solver(
         Parameter(
             "tenure",
             int,
-            lambda problem: max(1, round(problem.part_count / 4)),
-            "For how many iterations a moved part is tabu. Default: a quarter of the parts.",
+            lambda problem: max(1, round(1.2 * problem.part_count**0.5)),
+            "For how many iterations a moved part is tabu. Default: 1.2 times the square root of the parts.",
             minimum=0,
             maximum=_MOST,
         ),
@@ -31,9 +31,9 @@ TABU = compiled_solver(
         Parameter(
             "lt_iteration",
             int,
-            lambda problem: 100 + 5 * problem.part_count,
+            lambda problem: 400 + 5 * problem.part_count,
             "LT_Iteration: each time this many iterations pass without improvement, the assignment is rebuilt from "
-            "the long-term memory. Default: 100 and 5 for each part.",
+            "the long-term memory. Default: 400 and 5 for each part.",
             minimum=1,
             maximum=_MOST,
         ),

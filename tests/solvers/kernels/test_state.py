@@ -66,8 +66,9 @@ def test_the_pull_table_follows_the_moves():
     _, heat = hot_search(problem_of(example("ring-40")), 1)
     cool(heat, 5000)
     followed = heat.pull.copy()
-    heat.moves, heat.recipe.blind, heat.recipe.sequence, heat.recipe.route = 0, 0, 0, 0
-    heat.recipe.exchange, heat.recipe.hot, heat.recipe.relief = 0, 1e-30, -1e30  # a rebuild, and then no move
+    heat.moves, heat.recipe.blind, heat.recipe.sequence = 0, 0, 0
+    heat.recipe.route, heat.recipe.exchange, heat.recipe.hot = 0, 0, 1e-30
+    heat.luck[:] = -1e300  # a rebuild, and then no move
     cool(heat, 1)
     np.testing.assert_allclose(followed, heat.pull, atol=1e-3)
 
