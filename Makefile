@@ -3,6 +3,7 @@ VENV ?= .venv
 PEERS ?= .venv-peers
 PROTO_OUT ?= proto
 
+SOURCES := proto solvers service clients/python clients/cli
 BIN := $(VENV)/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check
 PROTOS := $(wildcard proto/fas/v1/*.proto)
@@ -59,6 +60,7 @@ $(BIN)/python:
 
 $(VENV)/.runtime: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python $(INSTALL) --constraint constraints.txt --editable .
+	@$(BIN)/python -m compileall -q $(SOURCES)
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python

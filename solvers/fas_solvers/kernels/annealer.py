@@ -60,6 +60,10 @@ class _Level:
         self.cell, self.heat, self.state = cell, heat, heat.state
         self.herald = Herald(cell, heat.state, context)
         self._rate = 2e4
+        model = cell.model
+        # A run that must repeat exactly sizes its batches by the cell, never by the clock.
+        work = model.stations + (len(model.touches) + 200 * len(model.uses)) / max(1, model.units)
+        self._counted_batch = 1e6 / (200 + work + np.diff(model.first_step).max(initial=0))
 
     def take_over(self, other: _Level) -> None:
         self.state.now.station[self.cell.part_unit] = other.state.now.station[other.cell.part_unit]
@@ -73,7 +77,7 @@ class _Level:
         moves = max(1, int(length * ITERATIONS_PER_SECOND))
         while not context.should_stop() and (heat.moves < moves if budget.counted else budget.left() > 0):
             if budget.counted:
-                batch = budget.batch(min(self._rate * _BATCH_SECONDS, moves - heat.moves))
+                batch = budget.batch(min(self._counted_batch, moves - heat.moves))
                 heat.pace = (end - start) / moves
             else:
                 batch = budget.batch(max(32, self._rate * min(_BATCH_SECONDS, budget.left())))

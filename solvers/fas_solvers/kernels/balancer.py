@@ -47,10 +47,12 @@ class Balancer:
     def bisect(self, budget: Budget) -> None:
         """Narrow beams search the whole range of limits, wide ones first try to gain a little."""
         context, low = self._context, 0.0
-        grain = max(self._step, 1e-5 * context.lower_bound) or 1e-5 * self._ceiling or 1.0
+        finest = max(self._step, 1e-5 * context.lower_bound) or 1e-5 * self._ceiling or 1.0
         reach = 1 if self._width > 16 else math.inf
         while budget.open():
-            high = min(context.best_load, self._least_met, self._ceiling + grain)
+            high = min(context.best_load, self._least_met)
+            grain = max(finest, 1e-9 * min(high, self._ceiling))
+            high = min(high, self._ceiling + grain)
             grains = (high - max(low, context.lower_bound)) / grain
             if grains < 0.999:
                 return

@@ -50,7 +50,7 @@ def sweep(line: Line, limit: float, width: int, effort: int, random: np.random.G
             if not budget.open():
                 return Sweep(None, complete=False)
             branch_out(loader, first, min(parents, first + batch), keep, each)
-            budget.context.report(iterations=budget.batch(loader.tried))
+            budget.context.report(iterations=int(min(loader.tried, budget.context.iterations_left())))
         survivors = _select(loader, width)
         if not (parents := len(survivors)):
             return Sweep(None, loader.complete)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 
+from fas_solvers.kernels.chance import scramble
 from fas_solvers.kernels.compiler import helper, kernel
 from fas_solvers.kernels.records import Floats, FloatTable, Ints, IntTable, Longs, Record
 from fas_solvers.kernels.rules import breach, copy_layout, max_load, overflow, seat, total_load
@@ -38,8 +39,10 @@ class Tree(Record):
     """[sequence] The sum of that."""
     forbidden_hops: Ints
     stops: IntTable
-    """[free product, station] How many of its steps are placed there."""
+    """[free product, station] How many of its steps are placed there and not yet taken."""
     stop_count: Ints
+    seen: Longs
+    """Hashes of the loads met between free products. Many orders of a product give the same ones."""
     tried: Ints
     """[level] The branch being explored, counted from 0."""
     share: int
@@ -47,6 +50,8 @@ class Tree(Record):
     """This walk takes one of `shares` parts of the tree."""
     limit: float = math.inf
     depth: int = 0
+    era: int = 0
+    """Changes with the placement and with the limit, which makes `seen` forget."""
 
 
 @kernel
@@ -69,7 +74,7 @@ def explore(tree: Tree, nodes: int) -> tuple[int, int]:
             _retreat(tree)
         else:
             _decide(tree, 1)
-            if _hopeless(tree):
+            if _hopeless(tree) or _seen_before(tree):
                 _decide(tree, -1)
             else:
                 tree.depth += 1
@@ -160,6 +165,7 @@ def _decide(tree: Tree, sign: int) -> None:
 @helper
 def _place(tree: Tree, unit: int, station: int, sign: int) -> None:
     state, model = tree.state, tree.state.model
+    tree.era += 1
     if sign > 0:
         seat(state, unit, station)
     state.load[station] += sign * model.work[unit, station]
@@ -182,14 +188,18 @@ def _place(tree: Tree, unit: int, station: int, sign: int) -> None:
 def _add_stop(tree: Tree, step: int, station: int, sign: int) -> None:
     """A precedence needs a way from the earlier station to the later one, whatever lies between."""
     state, model = tree.state, tree.state.model
-    product = model.step_product[step]
-    tree.stop_count[product] -= tree.stops[product, station] > 0
-    tree.stops[product, station] += sign
-    tree.stop_count[product] += tree.stops[product, station] > 0
+    _count_stop(tree, model.step_product[step], station, sign)
     for link in range(model.first_earlier[step], model.first_earlier[step + 1]):
         add_trips(state, state.now.station[model.step_unit[model.earlier[link]]], station, 0.0, sign)
     for link in range(model.first_later[step], model.first_later[step + 1]):
         add_trips(state, station, state.now.station[model.step_unit[model.later[link]]], 0.0, sign)
+
+
+@helper
+def _count_stop(tree: Tree, product: int, station: int, sign: int) -> None:
+    tree.stop_count[product] -= tree.stops[product, station] > 0
+    tree.stops[product, station] += sign
+    tree.stop_count[product] += tree.stops[product, station] > 0
 
 
 @helper
@@ -199,6 +209,7 @@ def _take_step(tree: Tree, position: int, branch: int, sign: int) -> None:
     step = state.now.order[position] = model.first_step[product] + branch
     station = state.route[position] = state.now.station[model.step_unit[step]]
     add_trips(state, state.route[position - 1], station, sign * model.free_demand[product], sign)
+    _count_stop(tree, product, station, -sign)
     state.waiting[step] -= sign
     for link in range(model.first_later[step], model.first_later[step + 1]):
         state.waiting[model.later[link]] -= sign
@@ -220,8 +231,7 @@ def _hopeless(tree: Tree) -> bool:
                 least = tree.length[sequence]
         total += least
     for product in range(len(model.free_demand)):
-        if model.first_step[product] >= undecided - listed:
-            total += model.free_demand[product] * max(0, tree.stop_count[product] - 1) * tree.shortest_trip
+        total += _least_transport(tree, product)
     if total > tree.limit * tree.usable or total == math.inf:
         return True
     for station in range(model.stations):
@@ -234,3 +244,32 @@ def _hopeless(tree: Tree) -> bool:
         if load > tree.limit:
             return True
     return False
+
+
+@helper
+def _least_transport(tree: Tree, product: int) -> float:
+    """What a free product must still add: it leaves every stop but its last. Infinite if two cannot bear that."""
+    state, model = tree.state, tree.state.model
+    trip, trips, unable = model.free_demand[product] * tree.shortest_trip, tree.stop_count[product] - 1, 0
+    if trips < 0:
+        return 0.0
+    position = tree.depth - model.units - len(model.listed_demand)
+    if model.first_step[product] <= position and not tree.stops[product, state.route[position]]:
+        trips += 1
+    for station in range(model.stations):
+        unable += tree.stops[product, station] > 0 and state.load[station] + trip > tree.limit
+    return math.inf if unable > 1 else float(trips * trip)
+
+
+@helper
+def _seen_before(tree: Tree) -> bool:
+    state, model = tree.state, tree.state.model
+    position = tree.depth - model.units - len(model.listed_demand)
+    if position <= 0 or model.step_unit[position] != model.units:
+        return False
+    key = scramble(scramble(tree.era) ^ position)
+    for station in range(model.stations):
+        key = scramble(key ^ int(state.load[station] / tree.limit * 1e10 + 0.5))
+    known = tree.seen[key % len(tree.seen)] == key
+    tree.seen[key % len(tree.seen)] = key
+    return bool(known)

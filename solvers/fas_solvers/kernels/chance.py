@@ -24,3 +24,12 @@ def pick(dice: Dice, count: int) -> int:
     word = np.uint64(dice.word) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     dice.word = np.int64(word)  # type: ignore[assignment]
     return ((dice.word >> 32) & 0xFFFFFFFF) * count >> 32
+
+
+@helper
+def scramble(word: int) -> int:
+    """A hash of 64 bits, in which each bit depends on all of the word's."""
+    bits = np.uint64(word) + np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ bits >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ bits >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return np.int64(bits ^ bits >> np.uint64(31))  # type: ignore[return-value]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from fas_solvers.kernels.rules import (
     choose,
     keep,
     note_best,
+    overflow,
     reload,
     restore_orders,
     shift,
@@ -36,10 +38,14 @@ class Builder(Record):
     unplaced: Ints
     count: int
     fair_load: float
+    hurried: bool = False
 
 
-def construct(model: Model, dice: Dice) -> State:
-    """Feeders stay where they stand today. On a tight cell the result may break rules."""
+def construct(model: Model, dice: Dice, should_stop: Callable[[], bool] = lambda: False) -> State:
+    """Feeders stay where they stand today. On a tight cell the result may break rules.
+
+    Told to stop in a huge cell, it puts the remaining units at the least busy stations that have room.
+    """
     state = new_state(model, dice)
     state.now.station[:-1] = model.home
     reload(state, state.now)
@@ -53,7 +59,12 @@ def construct(model: Model, dice: Dice) -> State:
         count=len(unplaced),
         fair_load=work.sum() / usable_stations(model),
     )
-    _place_all(builder)
+    steps_per_unit = len(model.uses) / max(1, model.units)
+    batch = max(1, int(2e7 / (model.stations * (model.stations + 40 + 200 * steps_per_unit) + model.units)))
+    while builder.count:
+        _place_some(builder, batch)
+        builder.hurried = builder.count > 0 and should_stop()
+    shorten_routes(state)
     return state
 
 
@@ -75,15 +86,14 @@ def _ranks(model: Model) -> Ints:
 
 
 @kernel
-def _place_all(builder: Builder) -> None:
+def _place_some(builder: Builder, count: int) -> None:
     state = builder.state
-    while builder.count:
+    for _ in range(min(count, builder.count)):
         unit = _take_next(builder)
-        station = _best_station(builder, unit)
+        station = _idlest_station(state, unit) if builder.hurried else _best_station(builder, unit)
         _place(state, unit, station)
         for tie in range(state.first_tie[unit], state.last_tie[unit]):
             builder.urge[state.tie_unit[tie]] += state.tie_out[tie] + state.tie_in[tie]
-    shorten_routes(state)
 
 
 @helper
@@ -97,7 +107,7 @@ def _place(state: State, unit: int, station: int) -> None:
 @helper
 def _take_next(builder: Builder) -> int:
     best, rank, urge = 0, -1, 0.0
-    for index in range(builder.count):
+    for index in range(1 if builder.hurried else builder.count):
         unit = builder.unplaced[index]
         if builder.rank[unit] > rank or (builder.rank[unit] == rank and builder.urge[unit] > urge):
             best, rank, urge = index, builder.rank[unit], builder.urge[unit]
@@ -105,6 +115,17 @@ def _take_next(builder: Builder) -> int:
     builder.count -= 1
     builder.unplaced[best] = builder.unplaced[builder.count]
     return chosen
+
+
+@helper
+def _idlest_station(state: State, unit: int) -> int:
+    model, least = state.model, math.inf
+    best: int = model.options[unit, 0]
+    for option in range(model.option_count[unit]):
+        station = model.options[unit, option]
+        if state.load[station] < least and not overflow(state, station, model.slots[unit]):
+            best, least = station, state.load[station]
+    return best
 
 
 @helper

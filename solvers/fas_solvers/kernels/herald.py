@@ -23,9 +23,9 @@ class Herald:
         self._quiet_until = 0.0
 
     def report(self, iterations: int = 0, events: Mapping[Event, int] | None = None) -> None:
-        """Report counts. A better plan may be held back for a moment, so `flush` at the end."""
+        """Report counts. Unless the run must repeat exactly, a better plan may be held back: `flush` at the end."""
         context = self._context
-        if time.monotonic() >= self._quiet_until or context.every_iteration:
+        if time.monotonic() >= self._quiet_until or context.every_iteration or context.iterations_left() < math.inf:
             self.flush()
         load = float(self._state.load[:-1].max()) * self._cell.scale
         context.report(iterations=iterations, current_load=load, events=events)

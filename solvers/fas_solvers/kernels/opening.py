@@ -27,7 +27,7 @@ def first_plan(cell: Cell, context: Context, *, afresh: bool = False) -> State:
         state = new_state(cell.model, new_dice(context.seed))
         Herald(cell, state, context).adopt(plan)
         return state
-    state = construct(cell.model, new_dice(context.seed))
+    state = construct(cell.model, new_dice(context.seed), context.should_stop)
     if state.best_load == math.inf and is_line(cell):
         Balancer(cell, state, context, thread=0).bisect(Budget.whole(context))
     if state.best_load == math.inf:
@@ -42,8 +42,8 @@ def _repair(state: State, context: Context) -> None:
         moves = 20_000 + 200 * state.model.units
         heat.progress, heat.pace = 0.0, 1 / moves
         heat.breach_weight = 10.0 if attempt % 2 == 0 else 0.0
-        for _ in range(0, moves, 512):
-            cool(heat, 512)
+        for _ in range(0, moves, 256):
+            cool(heat, 256)
             if state.best_load < math.inf:
                 reload(state, state.best)
                 return

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,12 +14,12 @@ from fas_solvers.kernels.budget import Budget
 from fas_solvers.kernels.chance import new_dice
 from fas_solvers.kernels.coarsen import expected_flows
 from fas_solvers.kernels.herald import Herald
-from fas_solvers.kernels.model import Cell, Model, least_work, usable_stations
+from fas_solvers.kernels.model import Cell, Model, build_cell, least_work, usable_stations
 from fas_solvers.kernels.rules import reload
 from fas_solvers.kernels.state import new_state
 from fas_solvers.kernels.symmetry import symmetries
 from fas_solvers.plugin import Context
-from fas_solvers.problem import TOLERANCE, IntArray
+from fas_solvers.problem import TOLERANCE, IntArray, Problem
 
 _WORK_PER_BATCH = 3e6
 
@@ -38,13 +39,13 @@ def _next_better(load: float, step: float) -> float:
 
 
 class Proof:
-    """One branch and bound, of which each of the context's threads walks a share."""
+    """One branch and bound, of which each thread walks a share."""
 
-    def __init__(self, cell: Cell, context: Context) -> None:
-        self._cell, self._context = cell, context
+    def __init__(self, cell: Cell, context: Context, shares: int) -> None:
+        self._cell, self._context, self._shares = cell, context, shares
         self._step = load_step(cell.problem)
         self._lock = threading.Lock()
-        self._open_shares = set(range(context.threads))
+        self._open_shares = set(range(shares))
         self._trees: dict[int, Tree] = {}
 
     def advance(self, share: int, budget: Budget) -> None:
@@ -56,29 +57,28 @@ class Proof:
         herald = Herald(cell, tree.state, context)
         nodes = _WORK_PER_BATCH / (50 + tree.cost.size + cell.model.stations + len(cell.free))
         while not self.closed(share) and budget.open():
-            tree.limit = _next_better(context.best_load, self._step) / cell.scale
+            if (limit := _next_better(context.best_load, self._step) / cell.scale) != tree.limit:
+                tree.limit, tree.era = limit, tree.era + 1
             verdict, visited = explore(tree, budget.batch(nodes))
             if verdict == FOUND:
                 herald.flush()
             context.report(iterations=visited)
             if verdict == EXHAUSTED:
-                self._close(share)
+                self._close(share, budget)
 
     def closed(self, share: int) -> bool:
         return share not in self._open_shares
 
-    def _close(self, share: int) -> None:
+    def _close(self, share: int, budget: Budget) -> None:
         with self._lock:
             self._open_shares.remove(share)
-            if not self._open_shares and self._precise_enough():
-                self._context.report(lower_bound=self._context.best_load)
-
-    def _precise_enough(self) -> bool:
-        """Adding and taking away a trip that dwarfs the loads leaves rounding errors, unless the numbers are whole."""
-        problem = self._cell.problem
-        largest = problem.travel[np.isfinite(problem.travel)].max() * problem.demand.max(initial=0.0)
-        whole = self._step > 0 and (self._step * 1024).is_integer() and largest < 2**40
-        return bool(whole or largest <= self._context.best_load / TOLERANCE or self._context.best_load == 0)
+            if self._open_shares:
+                return
+        problem, load = self._cell.problem, self._context.best_load
+        if _adds_up_safely(problem, load):
+            self._context.report(lower_bound=load)
+        elif _adds_up_safely(capped := _capped(problem, 2 * load), load):
+            Proof(build_cell(capped, self._cell.part_unit), self._context, shares=1).advance(0, budget)
 
     def _new_tree(self, share: int) -> Tree:
         model, travel = self._cell.model, self._cell.model.detour[:-1, :-1]
@@ -101,9 +101,10 @@ class Proof:
             forbidden_hops=np.zeros(sequences, np.int32),
             stops=np.zeros((len(model.free_demand), model.stations), np.int32),
             stop_count=np.zeros(len(model.free_demand), np.int32),
+            seen=np.zeros(65521 if len(model.free_demand) else 1, np.int64),
             tried=np.full(levels + 1, -1),
             share=share,
-            shares=self._context.threads,
+            shares=self._shares,
         )
 
 
@@ -119,3 +120,18 @@ def _branching_order(model: Model) -> IntArray:
         hops = model.touches[model.first_touch[unit] : model.first_touch[unit + 1]]
         np.add.at(urge, model.hop_from[hops] + model.hop_to[hops] - unit, flows[hops])
     return order
+
+
+def _adds_up_safely(problem: Problem, load: float) -> bool:
+    """Adding and taking away a time that dwarfs the load leaves rounding errors, unless the numbers are whole."""
+    longest_trip = problem.travel[np.isfinite(problem.travel)].max() * problem.demand.max(initial=0.0)
+    largest, step = max(longest_trip, problem.work[problem.allowed].max(initial=0.0)), load_step(problem)
+    whole = step > 0 and (step * 1024).is_integer() and largest < 2**40
+    return bool(whole or largest <= load / TOLERANCE or load == 0)
+
+
+def _capped(problem: Problem, most: float) -> Problem:
+    """The same problem for all plans that carry less than `most`, with no larger times than that takes."""
+    longest = most / problem.demand[problem.demand > 0].min(initial=math.inf)
+    travel = np.where(np.isfinite(problem.travel), np.minimum(problem.travel, longest), math.inf)
+    return replace(problem, travel=travel, work=np.minimum(problem.work, most))

@@ -46,7 +46,8 @@ def recipe_for(model: Model, *, floor: float = 0.0, step: float = 0.0, coarse: b
     blind = max(0.4 if other_rules else 0.03, 0.55 * free**0.5)
     choices = len(model.sequence_product) - len(model.listed_demand)
     sequence = min(0.15, 0.2 * choices / max(1, model.units)) * (1 - free)
-    exchange = (0.02 if coarse else 0.002) * (1 - 0.9 * free)
+    # An exchange costs as much as shifting two stations' units.
+    exchange = (0.02 if coarse else 0.002) * (1 - 0.9 * free) * min(1.0, 8 * model.stations / max(1, model.units))
     marks = (MIX * np.cumsum([blind * (1 - sequence), sequence, 0.15 * free, exchange])).astype(int)
     # A loose balance lets the layout at large form. Without transport, balance is all there is.
     firmness = 0.35 if coarse else 1.0 if tied else 3.0

@@ -9,13 +9,22 @@ from fas_solvers.kernels.chance import new_dice
 from fas_solvers.kernels.compiler import helper, kernel
 from fas_solvers.kernels.construct import shorten_routes
 from fas_solvers.kernels.model import cell_of
+from fas_solvers.kernels.records import Record
 from fas_solvers.kernels.rules import NOISE, begin, breach, exchange, max_load, reload, restore_orders, shift, undo
 from fas_solvers.kernels.state import State, new_state, read_plan, to_plan
 from fas_solvers.kernels.symmetry import symmetries
 from fas_solvers.problem import IntArray, Plan, Problem
 
-_EFFORT = 200_000
-"""About how many shifts the pass may spend on trades. Single feeders are always tried."""
+# The pass runs after the time limit, so it is kept short: the dearer kinds of trial end first.
+_EXCHANGES_UNTIL, _TRADES_UNTIL, _RETURNS_UNTIL = 100_000, 200_000, 600_000
+
+
+class Undoing(Record):
+    state: State
+    limit: float
+    """The max load to keep to."""
+    effort: int = 0
+    """Spent so far, in about the cost of one shift."""
 
 
 def best_sequences(problem: Problem, stations: IntArray) -> Plan:
@@ -37,53 +46,58 @@ def undo_idle_moves(problem: Problem, plan: Plan) -> Plan:
         images = np.vstack([stations, symmetries(model)[:, stations]])
         stations[:] = images[model.moves[np.arange(model.units), images].sum(axis=1).argmin()]
     reload(state, state.now)
-    _return_feeders(state, _EFFORT)
+    _return_feeders(Undoing(state=state, limit=state.load[:-1].max() * (1 + NOISE)))
     return to_plan(cell, state.now)
 
 
 @kernel
-def _return_feeders(state: State, effort: int) -> None:
+def _return_feeders(undoing: Undoing) -> None:
     """Exchange stations, return units and trade them, for as long as that spares a move and costs no load."""
-    model, limit, before = state.model, max_load(state) * (1 + NOISE), state.moved + 1
+    state, model = undoing.state, undoing.state.model
+    before = state.moved + 1
     while 0 < state.moved < before:
         before = state.moved
         for one in range(model.stations):
-            for other in range(one if effort > _EFFORT // 2 else 0):
-                moved = state.moved
-                begin(state)
-                exchange(state, one, other)
-                effort -= state.journal.units + model.units // 16
-                _keep_if_spared(state, moved, limit)
+            for other in range(one):
+                if undoing.effort < _EXCHANGES_UNTIL:
+                    moved = state.moved
+                    begin(state)
+                    exchange(state, one, other)
+                    undoing.effort += model.units // 16
+                    _keep_if_spared(undoing, moved)
         for unit in range(model.units):
-            for option in range(model.option_count[unit]):
-                effort -= _return_unit(state, unit, model.options[unit, option], limit, effort > 0)
+            for option in range(model.option_count[unit] if undoing.effort < _RETURNS_UNTIL else 0):
+                _return_unit(undoing, unit, model.options[unit, option])
 
 
 @helper
-def _return_unit(state: State, unit: int, target: int, limit: float, trade: bool) -> int:
-    """Try it alone, then in a trade with each unit at the target. Give the effort spent."""
-    model, origin, effort = state.model, state.now.station[unit], 0
+def _return_unit(undoing: Undoing, unit: int, target: int) -> None:
+    """Try it alone, then in a trade with each unit at the target."""
+    state, model, origin = undoing.state, undoing.state.model, undoing.state.now.station[unit]
     if model.moves[unit, target] >= model.moves[unit, origin]:
-        return 0
-    for partner in range(-1, model.units if trade else 0):
+        return
+    partners = model.units if undoing.effort < _TRADES_UNTIL else 0
+    undoing.effort += partners // 64
+    for partner in range(-1, partners):
         if partner >= 0 and not (state.now.station[partner] == target and model.allowed[partner, origin]):
             continue
         for keep_orders in range(2 if len(model.uses) else 1):
-            moved, effort = state.moved, effort + 2
+            moved = state.moved
             begin(state)
             shift(state, unit, target)
             if partner >= 0:
                 shift(state, partner, origin)
             if keep_orders:
                 restore_orders(state)
-            if _keep_if_spared(state, moved, limit):
-                return effort
-    return effort + model.units // 64
+            if _keep_if_spared(undoing, moved):
+                return
 
 
 @helper
-def _keep_if_spared(state: State, moved: int, limit: float) -> bool:
-    if state.moved < moved and not breach(state) and max_load(state) <= limit:
+def _keep_if_spared(undoing: Undoing, moved: int) -> bool:
+    state = undoing.state
+    undoing.effort += 1 + state.journal.units + 4 * state.journal.steps + state.model.stations // 32
+    if state.moved < moved and not breach(state) and max_load(state) <= undoing.limit:
         return True
     undo(state)
     return False

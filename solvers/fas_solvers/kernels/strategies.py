@@ -22,7 +22,10 @@ _TINY = 14.0
 
 
 def greedy(problem: Problem, context: Context) -> None:
-    first_plan(cell_of(problem), context, afresh=True)
+    cell = cell_of(problem)
+    state = first_plan(cell, context, afresh=True)
+    if is_line(cell) and not cell.model.moves.any():  # filling a line part by part leaves all the rest at its end
+        Balancer(cell, state, context, thread=0).bisect(Budget.whole(context))
 
 
 def tabu(problem: Problem, context: Context) -> None:
@@ -37,7 +40,7 @@ def anneal(problem: Problem, context: Context) -> None:
 
 def exact(problem: Problem, context: Context) -> None:
     cell = cell_of(problem)
-    first, proof = first_plan(cell, context), Proof(cell, context)
+    first, proof = first_plan(cell, context), Proof(cell, context, context.threads)
 
     def work(thread: int) -> None:
         budget = Budget.whole(context)
@@ -49,7 +52,7 @@ def exact(problem: Problem, context: Context) -> None:
 
 def auto(problem: Problem, context: Context) -> None:
     cell = cell_of(problem)
-    first, proof = first_plan(cell, context), Proof(cell, context)
+    first, proof = first_plan(cell, context), Proof(cell, context, context.threads)
     size = assignments(cell.model)
 
     def work(thread: int) -> None:

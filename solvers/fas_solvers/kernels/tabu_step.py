@@ -77,7 +77,7 @@ def start(tabu: Tabu) -> None:
 
 @kernel
 def iterate(tabu: Tabu, iterations: int, most_idle: int, effort: int) -> None:
-    """Iterate until either count is reached, or until the effort is spent: 1 for each move, and 10 for valuing it."""
+    """Iterate until either count is reached, or until the effort is spent: 1 for each move, and more for valuing it."""
     last = tabu.iteration + iterations
     while tabu.iteration < last and tabu.idle < most_idle and effort > 0:
         if tabu.cursor < tabu.state.model.units:
@@ -137,7 +137,8 @@ def _scan(tabu: Tabu, unit: int) -> int:
             effort += 1
             if tabu.breach > 0 or _least_load(tabu, unit, target, partner) <= tabu.load * (1 + 2 * NOISE):
                 _consider(tabu, unit, target, partner)
-                effort += 10
+                effort += 5 + (model.first_touch[unit + 1] - model.first_touch[unit] + model.stations) // 8
+                effort += 5 * (model.first_use[unit + 1] - model.first_use[unit])
     return effort
 
 

@@ -19,16 +19,17 @@ from fas_solvers.plugins.exact import EXACT
 from fas_solvers.plugins.greedy import GREEDY
 from fas_solvers.runner import Search
 from tests.support.cells import example, line, problem_of, simple_cell, solved_tiny
+from tests.support.enumeration import optimum
 from tests.support.searches import solve
 from tests.support.states import assert_true_to_its_plan
 
 
-@pytest.mark.parametrize(("name", "optimum"), [("paper-chosen", 700), ("paper", 680), ("ring-16", 2930)])
+@pytest.mark.parametrize(("name", "best"), [("paper-chosen", 700), ("paper", 680), ("ring-16", 2930)])
 @pytest.mark.parametrize("threads", [1, 2])
-def test_auto_returns_as_soon_as_it_has_proved_the_optimum(name, optimum, threads):
+def test_auto_returns_as_soon_as_it_has_proved_the_optimum(name, best, threads):
     outcome = solve(problem_of(example(name)), AUTO, iterations=10**9, threads=threads)
     assert (outcome.status, outcome.stop_reason) == (Status.OPTIMAL, StopReason.PROVED)
-    assert outcome.max_load == outcome.lower_bound == optimum
+    assert outcome.max_load == outcome.lower_bound == best
 
 
 def test_threads_that_share_a_proof_miss_no_plan():
@@ -101,3 +102,36 @@ def test_a_plan_of_the_coarse_cell_is_a_plan_of_the_whole():
 )
 def test_symmetries_are_those_of_the_layout(cell, count):
     assert len(np.unique(symmetries(cell_of(problem_of(cell)).model), axis=0)) == count
+
+
+@pytest.mark.parametrize(("parts", "products"), [(5, 6), (6, 6), (8, 3)])
+def test_auto_settles_tiny_cells_with_many_free_products(parts, products):
+    draw, cell = random.Random(parts), simple_cell([1] * parts, [2] * 4, links=line("ABCDA", 2))
+    cell["products"] = [
+        {
+            "id": f"K{number}",
+            "demand": draw.randint(1, 20),
+            "operations": [{"part": part["id"], "time": draw.randint(1, 9)} for part in cell["parts"]],
+        }
+        for number in range(products)
+    ]
+    assert solve(problem_of(cell), AUTO, iterations=20_000_000).status is Status.OPTIMAL
+
+
+def test_a_trip_that_dwarfs_the_loads_does_not_spoil_a_proof():
+    cell = simple_cell([3.3, 1 / 3, 2.7, 4.1], [2, 2, 2], links=line("AB", 0.7) + line("BC", 1e15))
+    outcome = solve(problem_of(cell), AUTO, iterations=10**6)
+    assert (outcome.status, outcome.max_load) == (Status.OPTIMAL, pytest.approx(optimum(cell)))
+
+
+def test_a_seeded_run_to_a_target_repeats():
+    problem = problem_of(example("grid-200"))
+    assert len({solve(problem, AUTO, iterations=10**6, target_load=12000).max_load for _ in range(5)}) == 1
+
+
+def test_a_greedy_plan_that_is_hurried_still_keeps_the_slots():
+    cell = cell_of(problem_of(simple_cell([1] * 3000, [15] * 200, links=[])))
+    asked = []
+    state = construct(cell.model, new_dice(0), lambda: asked.append(True) or True)
+    assert asked
+    assert assert_true_to_its_plan(cell, state)

@@ -148,7 +148,8 @@ def test_it_finds_the_optimum_of_the_papers_example(name, optimum):
 
 
 def test_a_seeded_run_repeats_whether_or_not_it_is_watched():
-    problem, settings = problem_of(example("ring-40")), Settings(time_limit=None, iterations=1500, seed=7)
+    problem = problem_of(example("ring-40"))
+    settings = Settings(time_limit=None, iterations=1500, seed=7, parameters={"lt_iteration": 100})
     plain, watched = Search(problem, TABU, settings).run(), Search(problem, TABU, settings, on_iteration=id).run()
     assert plain.events["restart"] == watched.events["restart"] > 0
     assert plain.plan.stations.tolist() == watched.plan.stations.tolist()
