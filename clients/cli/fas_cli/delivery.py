@@ -11,8 +11,8 @@ from fas_cli import plan_text, terminal, wording
 from fas_cli.exit_status import ExitStatus
 from fas_cli.flags import OutputFlags
 from fas_client import FasError, InvalidInputError, write_solution
-from fas_client.files import check_solution_path
 from fas_client.files.saving import save
+from fas_client.files.writing import check_solution_path
 
 
 def check_paths(flags: OutputFlags, report: Path | None = None, *, cell_file: Path | None = None) -> None:

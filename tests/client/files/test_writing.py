@@ -11,7 +11,8 @@ import pytest
 from fas.v1.instance_pb2 import Instance
 from fas.v1.solution_pb2 import Plan, Solution
 from fas_client.errors import FasError, InvalidInputError
-from fas_client.files import check_solution_path, read_instance, read_solution, write_instance, write_solution
+from fas_client.files import read_instance, read_solution, write_instance, write_solution
+from fas_client.files.writing import check_solution_path
 from tests.support import EXAMPLES
 
 FORMULAS = ["=1+1", "+1", "-1", "@SUM(A1)", "\t=1", "a;=1"]
@@ -91,7 +92,7 @@ def test_formats_that_cannot_hold_a_cell(cell, name):
 def test_like_replaces_like(cell, suffix):
     smaller = Instance(stations=[{"id": "A"}])
     for instance in (cell, smaller):
-        write_instance(instance, f"cell{suffix}")
+        write_instance(instance, f"cell{suffix}", force=suffix != ".json")
         write_solution(SOLUTION, f"plan{suffix}")
     assert read_instance(f"cell{suffix}") == smaller
 
@@ -128,6 +129,20 @@ def test_a_workbook_keeps_the_users_own_sheet(cell):
         write_instance(cell, "cell.xlsx")
 
 
+@pytest.mark.parametrize("name", ["cell.xlsx", "cell"])
+def test_a_different_cell_is_replaced_only_by_force(cell, name):
+    edited = Instance()
+    edited.CopyFrom(cell)
+    edited.products[0].demand += 1
+    write_instance(edited, name)
+    write_instance(edited, name)
+    with pytest.raises(InvalidInputError, match=r"a different cell.*--force"):
+        write_instance(cell, name)
+    assert read_instance(name) == edited
+    write_instance(cell, name, force=True)
+    assert read_instance(name) == cell
+
+
 def test_a_disk_that_fills_up_leaves_everything_as_it_was(cell, monkeypatch):
     write_instance(cell, "cell")
     before, room = contents("."), iter(range(3))
@@ -138,7 +153,7 @@ def test_a_disk_that_fills_up_leaves_everything_as_it_was(cell, monkeypatch):
 
     monkeypatch.setattr(os, "fsync", fsync)
     with pytest.raises(FasError, match=r"operations\.csv cannot be written: No space left"):
-        write_instance(Instance(), "cell")
+        write_instance(Instance(), "cell", force=True)
     assert contents(".") == before
 
 

@@ -2,11 +2,10 @@
 
 from fas_client.files.faults import FileWarning
 from fas_client.files.reading import instance_from_dict, read_instance, read_solution
-from fas_client.files.writing import check_solution_path, write_instance, write_solution
+from fas_client.files.writing import write_instance, write_solution
 
 __all__ = [
     "FileWarning",
-    "check_solution_path",
     "instance_from_dict",
     "read_instance",
     "read_solution",

@@ -45,7 +45,7 @@ def read_instance(
         slots: The feeder slots of each of those stations. Default: unlimited.
         travel: The time of one hop between neighbouring stations.
         layout: "line" or "ring", which run both ways, or "flow" or "loop", which run one way.
-        order: For a table with no `after`: "rows" to assemble in row order, or "free".
+        order: For products with no `after` and no sequence: "rows" to assemble in row order, or "free".
         encoding: The encoding of a text file that has no byte-order mark, such as "cp1250".
         decimal: "point" or "comma", which settles numbers such as 1,250.
         sheet: The sheet of a workbook that holds the one table.

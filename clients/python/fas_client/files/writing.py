@@ -22,8 +22,10 @@ from fas_client.files.saving import save
 from fas_client.files.sheets.csv_text import write_csv
 from fas_client.files.sheets.sheet import Draft, Sheet
 from fas_client.files.tables.cell_drafts import CELL_HELP, cell_drafts
+from fas_client.files.tables.context import Context
 from fas_client.files.tables.headers import timed_station
 from fas_client.files.tables.plan_drafts import plan_draft, solution_drafts
+from fas_client.files.tables.whole_cell import read_whole_cell
 
 _FOLDER = ""
 
@@ -32,14 +34,16 @@ def write_instance(instance: Instance, path: str | os.PathLike[str], *, force: b
     """Save a cell, with nothing lost: as .json, as .xlsx or, given no suffix, as a folder of CSV files.
 
     Raises:
-        InvalidInputError: The format is none of these, or the path holds something other than a cell as this
-            function saves it, and `force` is not set.
+        InvalidInputError: The format is none of these, or `force` is not set and the path holds something other
+            than a cell as this function saves it, or a workbook or folder with a different cell.
         FasError: The disk refused. No file is left half written.
     """
     target = Path(path)
     form = _form(target, "cell", (".json", ".xlsx"))
     if not force:
         _check_replaceable(target, form, "cell", Instance(), [*cell_drafts(Instance()), CELL_HELP])
+        if form != ".json":
+            _check_same_cell(target, form, instance)
     if form == ".json":
         _save_json(target, instance)
     else:
@@ -49,7 +53,7 @@ def write_instance(instance: Instance, path: str | os.PathLike[str], *, force: b
 def write_solution(solution: Solution, path: str | os.PathLike[str], *, force: bool = False) -> None:
     """Save a solution as .json, its plan and main figures as .xlsx or a folder of CSV files, or its plan as .csv.
 
-    Raises as `write_instance` does.
+    Raises as `write_instance` does, though a saved plan is replaced without `force`.
     """
     target = Path(path)
     form = _solution_form(target, force)
@@ -85,11 +89,33 @@ def _form(path: Path, subject: str, suffixes: Sequence[str]) -> str:
 def _check_replaceable(path: Path, form: str, subject: str, message: Message, drafts: Sequence[Draft]) -> None:
     files = {path / f"{each.name}.csv": [each] for each in drafts} if form == _FOLDER else {path: list(drafts)}
     for file, expected in files.items():
-        if os.path.isfile(file) and file.stat().st_size and not _holds_only(file, message, expected):  # noqa: PTH113
+        if _is_filled(file) and not _holds_only(file, message, expected):
             raise refusal(
                 str(file),
                 f"this file holds something other than a saved {subject}; choose another name, or give --force",
             )
+
+
+def _check_same_cell(path: Path, form: str, instance: Instance) -> None:
+    """Workbooks and folders are there to be edited by hand, so a different cell in one may be someone's work."""
+    files = [path / f"{each.name}.csv" for each in cell_drafts(Instance())] if form == _FOLDER else [path]
+    if any(map(_is_filled, files)) and _saved_cell(path) != instance:
+        message = "a different cell is saved here, and any edits to it would be lost"
+        raise refusal(str(path), f"{message}; choose another name, or give --force")
+
+
+def _saved_cell(path: Path) -> Instance | None:
+    context = Context(Options(), Faults())
+    try:
+        content = load(path, context.options, context.faults)
+        instance = None if isinstance(content, Text) else read_whole_cell(content, context)
+    except InvalidInputError:
+        return None
+    return None if context.faults.errors else instance
+
+
+def _is_filled(file: Path) -> bool:
+    return os.path.isfile(file) and file.stat().st_size > 0  # noqa: PTH113
 
 
 def _holds_only(path: Path, message: Message, drafts: Sequence[Draft]) -> bool:

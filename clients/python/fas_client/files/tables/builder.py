@@ -11,7 +11,7 @@ from fas.v1.instance_pb2 import Instance, Part, Product, Station
 from fas_client.files.faults import show
 from fas_client.files.sheets.sheet import number_text
 from fas_client.files.tables.context import Context
-from fas_client.files.tables.ids import is_total
+from fas_client.files.tables.ids import begins_as_total, is_total
 from fas_client.files.tables.row import Column, Row
 
 A_STATION = "one of the stations"
@@ -31,6 +31,8 @@ class Builder:
         if name not in self.parts:
             self.parts[name] = self.instance.parts.add(id=name)
             self._first_rows["part", name] = (row, column)
+            if begins_as_total(row.value(column)):
+                row.warn(column, f"{show(name)} is read as a part; if this row is a total, remove it")
         return self.parts[name]
 
     def product(self, name: str, row: Row, column: Column) -> Product:
@@ -56,6 +58,7 @@ class Builder:
         demand = row.number(column)
         if demand is not None and self._is_new("demands for the product", product.id, demand, row, column):
             product.demand = demand
+            row.warn_if_thousands(column)
 
     def describe_part(self, part: Part, row: Row) -> None:
         """Take what the row says of the part's feeder."""

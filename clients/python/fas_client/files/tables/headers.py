@@ -16,13 +16,19 @@ _SYNONYMS = {
     "part": ("parts", "part id", "part no", "part number", "part code", "part name", "component"),
     "station": ("stations", "station id", "station name"),
     "operation": ("operations", "operation id", "operation no", "operation number"),
-    "time": ("times", "assembly time", "operation time", "travel time", "duration"),
+    "time": ("times", "assembly time", "operation time", "travel time", "duration", "cycle time"),
     "after": ("predecessors", "predecessor"),
     "origin": ("from",),
     "destination": ("to",),
 }
 NUMERIC = frozenset({"time", "demand", "slots", "feeder_slots", "step"})
-_UNITS = {"ms": "ms", "s": "s", "sec": "s", "seconds": "s", "min": "min", "minutes": "min", "h": "h", "hours": "h"}
+_UNIT_SPELLINGS = {
+    "ms": ("ms", "msec", "msecs", "millisecond", "milliseconds"),
+    "s": ("s", "sec", "secs", "second", "seconds"),
+    "min": ("min", "mins", "minute", "minutes"),
+    "h": ("h", "hr", "hrs", "hour", "hours"),
+}
+_UNITS = {spelling: unit for unit, spellings in _UNIT_SPELLINGS.items() for spelling in spellings}
 _REMARK = re.compile(rf"(?<=\w)\s*[(\[]([^()\[\]]*)[)\]]\W*$|(?<=time)[\s_/,]+(?:in )?({'|'.join(_UNITS)})$")
 _STATION_TIME = re.compile(r"time(?:[\s_]at[\s_]|\s?@)(.+)", re.IGNORECASE | re.DOTALL)
 
@@ -71,6 +77,13 @@ def timed_station(heading: object) -> str:
     """The station of a heading such as "time at A"."""
     match = _STATION_TIME.fullmatch(heading.strip(SPACES)) if isinstance(heading, str) else None
     return read_id(match[1].strip(SPACES)) if match else ""
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """The name and the unit of time in a text such as "S2 (s)". With no such unit, the text is all name."""
+    match = re.fullmatch(r"(.+)[(\[]([^()\[\]]+)[)\]]", text)
+    unit = unit_named(match[2]) if match else ""
+    return (read_id(match[1].strip(SPACES)), unit) if match and unit else (text, "")
 
 
 def unit_named(value: object) -> str:

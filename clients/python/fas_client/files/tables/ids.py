@@ -14,7 +14,9 @@ ERROR_TEXT = re.compile(r"#(N/[ADBV]!?|NV|NA|SAKNAS|[A-ZÄÖÜĄĆĘŁŃÓŚŹŻ
 # a formula where a spreadsheet splits CSV at semicolons.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\xa0\u2028\u2029\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)|;(?=[-=+@])")
 _ITEM = re.compile(r' *("(?:[^"\\]|\\.)*")\s*(?:[;,\r\n]|\Z)|([^;\r\n]+)')
-_TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|suma|razem) ?:?", re.IGNORECASE)
+_TOTAL_WORD = "((grand |sub)?totals?|sum|summe|gesamt|suma|razem)"
+_TOTAL = re.compile(rf"{_TOTAL_WORD} ?:?", re.IGNORECASE)
+_TOTAL_START = re.compile(rf"(sub[- ])?{_TOTAL_WORD}(?![^\W_])", re.IGNORECASE)
 _NOTHING = ("-", "\u2013", "\u2014", "none")
 _MAX_COMMAS_IN_ID = 8
 # Half of what a spreadsheet cell holds, as a character may count twice there.
@@ -27,6 +29,10 @@ class AmbiguousListError(Exception):
 
 def is_total(label: object) -> bool:
     return isinstance(label, str) and bool(_TOTAL.fullmatch(label))
+
+
+def begins_as_total(label: object) -> bool:
+    return isinstance(label, str) and bool(_TOTAL_START.match(label))
 
 
 def write_id(name: str) -> str:

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 
 from fas.v1.instance_pb2 import Operation, Product
-from fas_client.files.faults import show
+from fas_client.files.faults import show, show_all
 from fas_client.files.tables.builder import A_STATION, Builder
+from fas_client.files.tables.headers import split_unit
 from fas_client.files.tables.ids import is_total
 from fas_client.files.tables.row import Row
 from fas_client.files.tables.schemas import PART_COLUMNS
@@ -23,7 +24,7 @@ class OperationsReader:
     def __init__(self, table: Table, builder: Builder, *, parts_listed: bool, products_listed: bool) -> None:
         self._table, self._builder = table, builder
         self._parts_listed, self._products_listed = parts_listed, products_listed
-        self._timed = table.station_times()
+        self._timed = {column: self._station(column, name) for column, name in table.station_times().items()}
         self._describes_parts = any(column in table.columns for column in PART_COLUMNS)
         self._operations: dict[str, _Operations] = {}
 
@@ -40,6 +41,14 @@ class OperationsReader:
                 self._add_operation(product, row)
         for name, operations in self._operations.items():
             _read_after(name, operations)
+
+    def _station(self, column: int, name: str) -> str:
+        """The station of a column of times. A unit may follow it, unless that is part of a station's own id."""
+        if name in self._builder.stations:
+            return name
+        station, unit = split_unit(name)
+        self._table.context.note_time_unit(unit, self._table.header.place(column))
+        return station
 
     def _check_timed_stations(self) -> None:
         header = self._table.header
@@ -130,17 +139,22 @@ def operation_names(operations: list[Operation]) -> dict[str, str]:
 
 
 def apply_order(builder: Builder, place: str, *, is_stated: bool) -> None:
-    """`is_stated`: whether the file itself says what comes before what."""
+    """`is_stated`: whether the file has its own way to say what comes before what, which a product may leave unused."""
     options, faults = builder.context.options, builder.context.faults
-    if is_stated:
+    products = [each for each in builder.instance.products if not is_stated or _lacks_order(each)]
+    fix = "give --order rows to assemble in row order, or --order free if any order will do"
+    if is_stated and not products:
         options.refuse(faults, f"{place} gives the order of assembly itself", "order")
+    elif options.order is None and is_stated:
+        names = show_all([product.id for product in products])
+        faults.warn(place, f"no order of assembly is given for {names}, so any order is allowed; {fix}")
     elif options.order is None:
-        faults.error(
-            place,
-            'nothing in a column "after" says in which order the parts are fitted; '
-            "give --order rows to assemble in row order, or --order free if any order will do",
-        )
+        faults.error(place, f'nothing in a column "after" says in which order the parts are fitted; {fix}')
     elif options.order == "rows":
-        for product in builder.instance.products:
+        for product in products:
             if product.operations:
                 product.sequences.add(operations=[each.id or each.part for each in product.operations])
+
+
+def _lacks_order(product: Product) -> bool:
+    return len(product.operations) > 1 and not product.sequences and not any(each.after for each in product.operations)

@@ -116,6 +116,16 @@ class Row:
             return math.nan
         return math.nan if number is None else number
 
+    def warn_if_thousands(self, column: Column) -> None:
+        """For a number that is usually whole, where 1.200 is as likely to mean 1200."""
+        text = self.value(column)
+        if self._context.options.decimal is None and isinstance(text, str):
+            values = readings(text)
+            if len(set(values.values())) > 1 and self._has_plain_point(text):
+                point, comma = number_text(values["point"]), number_text(values["comma"])
+                fix = f"give --decimal comma if it is {comma}, or --decimal point if this is right"
+                self.warn(column, f"{show(text)} is read as {point}; {fix}")
+
     def count(self, column: Column) -> int | None:
         number = self.number(column)
         if number is None or math.isnan(number):
@@ -165,12 +175,15 @@ class Row:
             self.warn(column, f"{show(text)} looks like a long code that a spreadsheet has rounded")
         return unguard(text)
 
+    def _has_plain_point(self, text: str) -> bool:
+        # Where the decimal mark is a comma, programs put something else between the fields.
+        return self.sheet.delimiter == "," and "." in text and "comma" not in self._context.decimal_marks
+
     def _parse(self, text: str, column: Column) -> float | None:
         values = readings(text)
         decimal = self._context.options.decimal
         if decimal is None and len(set(values.values())) > 1:
-            # Where the decimal mark is a comma, programs put something else between the fields.
-            is_plain = self.sheet.delimiter == "," and "." in text and "comma" not in self._context.decimal_marks
+            is_plain = self._has_plain_point(text)
             decimal = "point" if is_plain else self._context.infer_decimal(text, values, self.place(column))
             if decimal is None:
                 choices = (f"{number_text(value)} with --decimal {mark}" for mark, value in values.items())

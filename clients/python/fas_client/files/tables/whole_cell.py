@@ -10,7 +10,7 @@ from fas_client.files.sheets.sheet import Book, Sheet
 from fas_client.files.tables import schemas
 from fas_client.files.tables.builder import Builder
 from fas_client.files.tables.context import Context
-from fas_client.files.tables.headers import key
+from fas_client.files.tables.headers import key, unit_named
 from fas_client.files.tables.lists import read_groups, read_sequences
 from fas_client.files.tables.one_table import start_from_options
 from fas_client.files.tables.operations import OperationsReader, apply_order
@@ -99,6 +99,7 @@ def _read_settings(table: Table, builder: Builder) -> None:
                 instance.name = row.id("value")
             case "time_unit":
                 instance.time_unit = row.id("value")
+                builder.context.note_time_unit(unit_named(instance.time_unit), row.place("value"))
             case "max_feeder_moves":
                 if (moves := row.count("value")) is not None:
                     instance.max_feeder_moves = moves
