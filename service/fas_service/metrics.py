@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
+from collections.abc import Iterator
+
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, Metric, ProcessCollector
 
 from fas.v1.planner_pb2 import Progress
 from fas.v1.solution_pb2 import STOP_REASON_CANCELLED, STOP_REASON_FAILED, Solution, Status
@@ -14,11 +16,20 @@ _GAPS = (0, 0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 1)
 _CALL = ("grpc_type", "grpc_service", "grpc_method")
 
 
+class _Registry(CollectorRegistry):
+    """Leaves out the `_created` series. The library's own switch would do so for a host program's metrics too."""
+
+    def collect(self) -> Iterator[Metric]:
+        for family in super().collect():
+            family.samples = [sample for sample in family.samples if sample.name != f"{family.name}_created"]
+            yield family
+
+
 class Metrics:
     """The metrics of one server."""
 
     def __init__(self) -> None:
-        self.registry = CollectorRegistry()
+        self.registry = _Registry()
         ProcessCollector(registry=self.registry)
         self.worker_restarts = self._counter("fas_worker_restarts_total", "Workers lost or replaced.")
         self.preemptions = self._counter("fas_preemptions_total", "Searches set aside for a waiting caller.")

@@ -1,4 +1,5 @@
 import asyncio
+import errno
 import os
 import signal
 import subprocess
@@ -14,8 +15,9 @@ from fas.v1 import planner_pb2 as pb
 from fas.v1.planner_pb2_grpc import PlannerServiceStub
 from fas.v1.solution_pb2 import STOP_REASON_FAILED
 from fas_service import embedded
+from fas_service.children.spawning import CHECKER, SEARCHER, Nursery
 from fas_service.cores import usable_cores
-from tests.service.kit import PARTS, install_ladder, ladder, quick, warnings_of
+from tests.service.kit import PARTS, install_ladder, ladder, quick, refusal, warnings_of
 
 SCRIPT = """
 import signal, sys
@@ -97,3 +99,29 @@ def test_it_outlives_the_thread_that_started_it_and_leaves_no_process(plugins):
         assert stub.Solve(pb.SolveRequest(**quick())).solution.max_load == PARTS - 3
         assert psutil.Process().children() == started
     assert psutil.Process().children() == before
+
+
+def test_a_process_that_cannot_be_started_costs_a_try_and_no_core(plugins, monkeypatch):
+    take, failures = Nursery.take, {CHECKER: 2, SEARCHER: 0}
+
+    def take_or_fail(nursery, module):
+        if failures[module]:
+            failures[module] -= 1
+            raise OSError(errno.EMFILE, "Too many open files")
+        return take(nursery, module)
+
+    monkeypatch.setattr(Nursery, "take", take_or_fail)
+    with embedded(cores=2) as address, grpc.insecure_channel(address) as channel:
+        stub = PlannerServiceStub(channel)
+        error = refusal(grpc.StatusCode.UNAVAILABLE, stub.ListSolvers, pb.ListSolversRequest())
+        assert "could not be started: Too many open files" in error.details()
+        busy = stub.SubmitJob(pb.SubmitJobRequest(**ladder(threads=1))).job  # on the one worker that has started
+        request = pb.SolveRequest(**quick(threads=1))
+        failures[SEARCHER] = 3
+        failed = stub.Solve(request).solution
+        assert failed.stop_reason == STOP_REASON_FAILED
+        assert "could not be started: Too many open files" in warnings_of(failed)
+        failures[SEARCHER] = 1
+        assert stub.Solve(request).solution.max_load == PARTS - 3
+        stub.CancelJob(pb.CancelJobRequest(job_id=busy.id))
+        assert stub.Solve(pb.SolveRequest(**quick(threads=2))).solution.stats.threads == 2

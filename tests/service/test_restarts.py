@@ -120,3 +120,17 @@ def test_no_job_is_lost_while_servers_and_workers_are_killed():
     result = faults.run(jobs=20, kills=4, seed=0, search_time=0.2)
     assert (result.acknowledged, result.server_kills + result.worker_kills) == (20, 4)
     assert result.problems == []
+
+
+def test_lower_limits_after_a_restart_spare_the_jobs_that_were_accepted(tmp_path):
+    diary = tmp_path / "diary"
+    with ladder_server(tmp_path, "--workers", 1) as server:
+        running, queued = submit(server, ladder(diary=diary)), submit(server, quick())
+        notes(diary, "start")
+        server.kill()
+        server.command += ["--max-time-limit", "5", "--max-parts", "10"]
+        server.start()
+        assert notes(diary, "start", 2)[1]["left"] > 5
+        cancel(server, running)
+        assert outcome(server, queued).max_load == PARTS - 3
+        refusal(StatusCode.INVALID_ARGUMENT, submit, server, quick())

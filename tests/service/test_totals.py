@@ -3,7 +3,8 @@ import asyncio
 from fas.v1 import solution_pb2 as pb
 from fas.v1.planner_pb2 import Progress
 from fas_service.scheduling.run import Run
-from fas_service.scheduling.totals import total_solution
+from fas_service.scheduling.totals import _TOLERANCE, total_solution
+from fas_solvers.problem import TOLERANCE
 
 BLANK = pb.Solution(status=pb.STATUS_UNKNOWN, seed=7)
 
@@ -68,3 +69,7 @@ def test_a_slow_reader_gets_the_newest_progress_and_the_best_plan_once():
     newest, following = asyncio.run(read())
     assert (newest.iteration, newest.best_load, newest.plan.feeders[0].part) == (1000, 1000, "1000")
     assert (following.iteration, following.best_load, following.HasField("plan")) == (1001, 1000, False)
+
+
+def test_the_server_calls_a_plan_optimal_by_the_solvers_tolerance():
+    assert _TOLERANCE == TOLERANCE

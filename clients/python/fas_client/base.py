@@ -32,13 +32,15 @@ class BaseClient(ABC, Generic[Channel]):
         token: str | None = None,
         traceparent: str | None = None,
         retry_time: float = 5.0,
+        timeout: float | None = None,
     ) -> None:
         """Connect, on first use, to the server at `address` (HOST:PORT).
 
         `token` and the W3C `traceparent` go with every call. While the server is unavailable, a call that is safe to
-        repeat is tried again for `retry_time` seconds.
+        repeat is tried again for `retry_time` seconds. `timeout` is the deadline, in seconds, for each try of a call
+        that does not wait for a search.
         """
-        self._address, self._retry_time = address, retry_time
+        self._address, self._retry_time, self._timeout = address, retry_time, timeout
         self._headers = connection.headers(address, tls, token, traceparent)
         credentials = None if tls is None else connection.credentials(tls)
         self._channel: Channel = self._open(address, credentials, connection.channel_options(address))
@@ -53,7 +55,8 @@ class BaseClient(ABC, Generic[Channel]):
     def _start(self, call: Call[Any]) -> Any:
         if self._closed:
             raise FasError("this client is closed")
-        return getattr(self._stub, call.method)(call.request, timeout=call.timeout, metadata=self._headers)
+        timeout = call.timeout if call.awaits_search else self._timeout
+        return getattr(self._stub, call.method)(call.request, timeout=timeout, metadata=self._headers)
 
     def _accept(self, call: Call[T], response: Any) -> T:
         self._answered = True

@@ -29,18 +29,19 @@ class Call(Generic[T]):
     repeatable: bool
     result: Callable[[Any], T] = lambda response: response
     timeout: float | None = None
+    awaits_search: bool = False  # which the client's own timeout must not cut short
 
 
 def solve(instance: InstanceSource, options: SearchOptions, timeout: float | None) -> Call[Solution]:
     request = pb.SolveRequest(instance=as_instance(instance), options=as_options(options))
-    return Call("Solve", request, repeatable=False, result=attrgetter("solution"), timeout=timeout)
+    return Call("Solve", request, repeatable=False, result=attrgetter("solution"), timeout=timeout, awaits_search=True)
 
 
 def stream(instance: InstanceSource, options: SearchOptions, timeout: float | None, every_iteration: bool) -> Call[Any]:
     request = pb.SolveStreamRequest(
         instance=as_instance(instance), options=as_options(options), every_iteration=every_iteration
     )
-    return Call("SolveStream", request, repeatable=False, timeout=timeout)
+    return Call("SolveStream", request, repeatable=False, timeout=timeout, awaits_search=True)
 
 
 def submit(instance: InstanceSource, options: SearchOptions, request_id: str | None) -> Call[str]:
@@ -56,7 +57,7 @@ def get_job(job_id: str) -> Call[pb.Job]:
 
 
 def watch_job(job_id: str) -> Call[Any]:
-    return Call("WatchJob", pb.WatchJobRequest(job_id=job_id), repeatable=True)
+    return Call("WatchJob", pb.WatchJobRequest(job_id=job_id), repeatable=True, awaits_search=True)
 
 
 def cancel_job(job_id: str) -> Call[pb.Job]:

@@ -12,6 +12,7 @@ from fas.v1.solution_pb2 import STATUS_UNKNOWN, Finding, Solution
 from fas_service.checking.messages import Checked
 from fas_service.decoding import decode, unknown_fields
 from fas_service.errors import BadRequestError
+from fas_service.scheduling.totals import seconds
 from fas_service.settings import ServerSettings
 from fas_solvers import contract
 from fas_solvers.findings import InvalidInputError
@@ -33,7 +34,15 @@ class Checks:
         began = time.thread_time()
         request: SolveRequest = decode(getattr(pb, kind), data)
         _refuse(self._oversize(request.instance))
-        findings = unknown_fields(request) + self._beyond_limits(request)
+        return self._read(request, unknown_fields(request) + self._beyond_limits(request), began)
+
+    def stored_job(self, data: bytes) -> Checked:
+        """It was accepted under the limits of its day, so today's do not apply."""
+        began = time.thread_time()
+        request = decode(pb.SubmitJobRequest, data)
+        return self._read(request, unknown_fields(request), began)
+
+    def _read(self, request: SolveRequest, findings: Findings, began: float) -> Checked:
         try:
             read = contract.read_request(request.instance, request.options, self._registry)
         except InvalidInputError as error:
@@ -47,12 +56,14 @@ class Checks:
             warnings=[Finding(field=each.field, message=each.message) for each in read.warnings],
         )
         name, time_limit = request.instance.name, read.settings.time_limit
+        if time_limit and not request.options.HasField("time_limit"):
+            time_limit = min(time_limit, self._settings.max_time_limit)  # The default may be above it.
         return Checked(
             problem=pickle.dumps((read.problem, read.settings, read.warnings), pickle.HIGHEST_PROTOCOL),
             blank=blank.SerializeToString(),
             name=name if len(name) <= _LONGEST_LABEL else f"{name[:_LONGEST_LABEL]}…",
             threads=request.options.threads,
-            time_limit=time_limit and min(time_limit, self._settings.max_time_limit),  # The default may be above it.
+            time_limit=time_limit,
             iterations=read.settings.iterations,
             every_iteration=getattr(request, "every_iteration", False),
             request_id=getattr(request, "request_id", ""),
@@ -99,8 +110,8 @@ class Checks:
     def _beyond_limits(self, request: SolveRequest) -> Findings:
         findings = []
         options, longest = request.options, self._settings.max_time_limit
-        if (seconds := options.time_limit.seconds + options.time_limit.nanos / 1e9) > longest:
-            message = f"{seconds:g} s is more than this server's limit of {longest:g} s (--max-time-limit)"
+        if (asked := seconds(options.time_limit)) > longest:
+            message = f"{asked:g} s is more than this server's limit of {longest:g} s (--max-time-limit)"
             findings.append(("options.time_limit", message))
         if getattr(request, "every_iteration", False) and not 0 < options.iterations <= _MOST_STREAMED_ITERATIONS:
             given = options.iterations if options.HasField("iterations") else "none"

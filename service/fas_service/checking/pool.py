@@ -34,7 +34,7 @@ class _Checker:
         return self.child is not None and self._inbox.empty()  # Between questions, the only news is `Lost`.
 
     def start(self, nursery: Nursery, setup: Setup) -> None:
-        self._inbox = asyncio.Queue()
+        self.child, self._inbox = None, asyncio.Queue()
         self.child = Child(nursery.take(CHECKER), self._inbox.put_nowait, setup.settings.max_worker_memory_mb)
         self.child.send(setup)
 
@@ -75,6 +75,9 @@ class Checkers:
 
     async def solve(self, kind: str, data: bytes) -> Checked:
         return cast(Checked, await self._ask(Question("solve", (kind, data)), len(data)))
+
+    async def stored_job(self, data: bytes) -> Checked:
+        return cast(Checked, await self._ask(Question("stored_job", (data,)), len(data)))
 
     async def same_job(self, one: bytes, other: bytes) -> bool:
         return one == other or bool(await self._ask(Question("same_job", (one, other)), len(one) + len(other)))
@@ -131,7 +134,10 @@ class Checkers:
     async def _start(self, checker: _Checker) -> Lost | None:
         """Start the process, and again without each plugin that kills it."""
         while True:
-            checker.start(self._nursery, Setup(self._settings, dict(self._broken)))
+            try:
+                checker.start(self._nursery, Setup(self._settings, dict(self._broken)))
+            except OSError as error:
+                return Lost.at_start(error)
             suspect, message = None, await checker.receive(_LONGEST_CHECK)
             while isinstance(message, Importing):
                 suspect, message = message.name, await checker.receive(self._settings.import_timeout)

@@ -31,6 +31,11 @@ class Lost:
     blameless: bool = False
     """Whether it went with its whole machine."""
 
+    @classmethod
+    def at_start(cls, error: OSError) -> Lost:
+        """For a process that the system would not start, as when it is out of memory or of file descriptors."""
+        return cls(f"could not be started: {error.strerror or error}")
+
 
 class Child:
     """Passes each message of a process to `listener`, and kills the process if it outgrows its memory."""

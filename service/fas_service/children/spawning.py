@@ -8,7 +8,7 @@ import socket
 import subprocess
 import sys
 from collections.abc import Iterable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Self
 
 SEARCHER = "fas_service.workers.searcher"
@@ -25,7 +25,8 @@ class Spawned:
 
     def __init__(self, module: str) -> None:
         self.socket, theirs = socket.socketpair()
-        with theirs:
+        with theirs, ExitStack() as on_failure:
+            on_failure.enter_context(self.socket)
             self.process = subprocess.Popen(
                 [sys.executable, "-P", "-u", "-m", module, str(theirs.fileno())],
                 pass_fds=[theirs.fileno()],
@@ -34,6 +35,7 @@ class Spawned:
                 env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
                 process_group=0,  # Out of reach of the terminal's Ctrl-C.
             )
+            on_failure.pop_all()
 
     def kill(self) -> None:
         """End it at once, with whatever it has started."""

@@ -140,7 +140,7 @@ class JobOffice:
         self._scheduler.add(live.run)
 
     async def _check_stored(self, job_id: str) -> Checked:
-        return await self._checkers.solve("SubmitJobRequest", await self._keeper.use(lambda s: s.request(job_id)))
+        return await self._checkers.stored_job(await self._keeper.use(lambda s: s.request(job_id)))
 
 
 def _no_such_job(job_id: str) -> NoSuchJobError:

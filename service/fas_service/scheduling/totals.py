@@ -10,7 +10,7 @@ from google.protobuf.duration_pb2 import Duration
 from fas.v1.planner_pb2 import Progress
 from fas.v1.solution_pb2 import STATUS_INFEASIBLE, STATUS_OPTIMAL, Improvement, Solution, Stats
 
-_TOLERANCE = 1e-6
+_TOLERANCE = 1e-6  # That of fas_solvers.problem, whose import would bring numpy into the server's process.
 _LONGEST_HISTORY = 200
 
 

@@ -47,8 +47,10 @@ class LocalWorker:
 
     def send(self, command: Command) -> None:
         if isinstance(command, Start):
-            self.start()
-            if self._compiling:
+            if (lost := self._try_to_start()) is not None:
+                # After a pause, or a moment's shortage would use up all of a solve's tries.
+                asyncio.get_running_loop().call_later(_RESTART_PAUSE, self._tell_if_listening, self.listener, lost)
+            elif self._compiling:
                 asyncio.get_running_loop().call_soon(self._tell, Compiling())
         if self._child is not None:
             self._child.send(command)
@@ -60,6 +62,20 @@ class LocalWorker:
     async def close(self) -> None:
         self._closed = True
         await asyncio.gather(*(child.close() for child in self._children))
+
+    def _try_to_start(self) -> Lost | None:
+        """If it fails, the next solve tries again."""
+        try:
+            self.start()
+        except OSError as error:
+            lost = Lost.at_start(error)
+            self._on_restart(lost.cause)
+            return lost
+        return None
+
+    def _tell_if_listening(self, listener: Listener | None, lost: Lost) -> None:
+        if listener is self.listener and not self._closed:
+            self._tell(lost)
 
     def _hear(self, child: Child, report: Report | Warmed | Lost) -> None:
         if isinstance(report, Lost):
@@ -91,7 +107,7 @@ class LocalWorker:
         self.kill(cause)
         self._child = None
         self._on_restart(cause)
-        asyncio.get_running_loop().call_later(0 if self.warmed.is_set() else _RESTART_PAUSE, self.start)
+        asyncio.get_running_loop().call_later(0 if self.warmed.is_set() else _RESTART_PAUSE, self._try_to_start)
         # If it died while preloading, a solver may be the cause: from now on, let that cost only the solver's own jobs.
         self._preload = self._preload if self.warmed.is_set() else ()
         self.warmed.clear()
