@@ -7,6 +7,8 @@ from hypothesis import HealthCheck, settings
 
 from tests.support import NO_DATA
 
+pytest.register_assert_rewrite("tests.service.kit", "tests.service.contract")
+
 # The same examples on every run, and no verdict that depends on how busy the machine is.
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow])
 settings.register_profile("explore", settings.get_profile("seeded"), derandomize=False, max_examples=2000)

@@ -1,7 +1,5 @@
 import pytest
 
-pytest.register_assert_rewrite("tests.service.kit", "tests.service.contract")
-
 
 @pytest.fixture(scope="session")
 def shared_server(tmp_path_factory):

@@ -105,9 +105,11 @@ def gain(solution: pb.Solution) -> str:
 
 
 def effort(solution: pb.Solution) -> str:
+    stats = solution.stats
     if not solution.solver:
         return ""
-    stats = solution.stats
+    if solution.status == pb.STATUS_INFEASIBLE and not stats.iterations:
+        return "Its rules show this without a search."
     many = stats.iterations >= 1e6
     iterations = f"{stats.iterations / 1e6:.1f} million iterations" if many else count(stats.iterations, "iteration")
     threads = f", {count(stats.threads, 'thread')}" if stats.threads else ""

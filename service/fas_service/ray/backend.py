@@ -104,10 +104,14 @@ class RayBackend:
 
     async def _stay_connected(self) -> None:
         while True:
-            self._driver = Child(Spawned(RAY_DRIVER), self._hear)
-            self._order(self._settings)
-            self._expect_word_within(_CONNECT_TIMEOUT)
-            await self._driver.wait()
+            try:
+                self._driver = Child(Spawned(RAY_DRIVER), self._hear)
+            except OSError as error:
+                self._on_cluster_lost(f"could not be started: {error}")
+            else:
+                self._order(self._settings)
+                self._expect_word_within(_CONNECT_TIMEOUT)
+                await self._driver.wait()
             await asyncio.sleep(_RECONNECT_PAUSE)
 
     def _expect_word_within(self, timeout: float) -> None:

@@ -16,7 +16,9 @@ def read_travel(review: Review, links: Sequence[Link], stations: Ids) -> FloatAr
     count = len(stations.ids)
     if not links:
         if count > 1:
-            review.warn("links", "there are none, so all travel is free; add links to count transport")
+            review.warn(
+                "links", "there are none, so all travel is free; to count transport, add links (for a table, --travel)"
+            )
         return np.zeros((count, count))
     direct = np.full((count, count), np.inf)
     for pair, (time, _) in _direct_times(review, links, stations).items():
