@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -56,7 +58,7 @@ def read_instance(
     Whatever is left out or assumed is told in a `FileWarning`.
     """
     options = Options(stations, slots, travel, layout, order, encoding, decimal, sheet)
-    with gathering() as faults:
+    with _collector_paused(), gathering() as faults:
         options.check(faults)
         return _read_instance(Path(path), options, faults)
 
@@ -78,6 +80,18 @@ def read_solution(path: str | os.PathLike[str], *, encoding: str | None = None) 
     with gathering() as faults:
         options.check(faults)
         return _read_solution(Path(path), options, faults)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """All rows live until the end, and the garbage collector would walk them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _read_instance(path: Path, options: Options, faults: Faults) -> Instance:
