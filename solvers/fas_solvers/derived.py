@@ -76,11 +76,16 @@ class Units(NamedTuple):
 
 @per_problem
 def units(problem: Problem) -> Units:
+    of_part = _merge(problem.part_count, problem.together) if problem.together else np.arange(problem.part_count)
+    return grouped(problem, of_part)
+
+
+def grouped(problem: Problem, of_part: IntArray) -> Units:
+    """The tables for any grouping of the parts into units, which are numbered from 0 without gaps."""
     current = problem.current_station[:, None]
     moves = ((current >= 0) & (current != np.arange(problem.station_count))).astype(np.int64)
-    of_part, slots, work, allowed = np.arange(problem.part_count), problem.part_slots, problem.work, problem.allowed
-    if problem.together:
-        of_part = _merge(problem.part_count, problem.together)
+    slots, work, allowed = problem.part_slots, problem.work, problem.allowed
+    if (of_part != np.arange(problem.part_count)).any():
         order = np.argsort(of_part, kind="stable")
         starts = np.flatnonzero(np.diff(of_part[order], prepend=-1))
         slots, work, moves = (np.add.reduceat(table[order], starts) for table in (slots, work, moves))

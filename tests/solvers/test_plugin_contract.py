@@ -10,11 +10,10 @@ from fas.v1.planner_pb2 import Options
 from fas_solvers import Feature, contract, evaluate, registry
 from fas_solvers.findings import InvalidInputError
 from fas_solvers.outcome import Settings, Status, StopReason
-from fas_solvers.runner import Search
 from tests.support import EXAMPLES
 from tests.support.cells import by_ids, by_indices, example, instance_of, line, problem_of, simple_cell, solved_tiny
 from tests.support.enumeration import best_plan, loads_of
-from tests.support.searches import run_until_plan
+from tests.support.searches import run_until_plan, solve
 from tests.support.tiny import tiny_cell
 
 EXAMPLE = runpy.run_path(str(EXAMPLES / "largest-first" / "fas_largest_first.py"))["SOLVER"]
@@ -34,12 +33,6 @@ def solver(request):
     return solvers().solvers[request.param]
 
 
-def run(problem, solver, **settings):
-    outcome = Search(problem, solver, Settings(**{"time_limit": None} | settings)).run()
-    assert outcome.error is None, outcome.warnings
-    return outcome
-
-
 def accepts(solver, cell):
     try:
         contract.read_request(instance_of(cell), Options(solver=solver.name), solvers())
@@ -56,7 +49,7 @@ def test_plans_bounds_and_proofs_agree_with_enumeration(solver):
             assert solver.name != "auto", seed
             continue
         limits = {"time_limit": 60} if solver.name in COMPLETE else {"iterations": 200}
-        outcome = run(problem, solver, seed=seed, **limits)
+        outcome = solve(problem, solver, seed=seed, **limits)
         if solver.name in COMPLETE:
             assert outcome.status is (Status.INFEASIBLE if best is None else Status.OPTIMAL), seed
         if best is None:
@@ -86,7 +79,7 @@ def test_plans_bounds_and_proofs_agree_with_enumeration(solver):
     ids=["nothing", "no products", "no operations", "no time", "huge times", "minute times"],
 )
 def test_it_plans_odd_cells(solver, cell):
-    outcome = run(problem_of(cell), solver, iterations=200)
+    outcome = solve(problem_of(cell), solver, iterations=200)
     assert outcome.max_load >= outcome.lower_bound
     assert outcome.lower_bound <= best_plan(cell)[0] * (1 + 1e-6)
 
@@ -108,14 +101,14 @@ def test_it_stops_when_told_and_leaves_no_thread(solver, threads):
 
 
 def test_it_keeps_to_the_time_limit(solver):
-    outcome = run(problem_of(example("grid-200")), solver, time_limit=0.05)
+    outcome = solve(problem_of(example("grid-200")), solver, time_limit=0.05)
     assert outcome.stop_reason in (StopReason.TIME_LIMIT, StopReason.COMPLETED)
 
 
 def test_a_seeded_run_repeats_and_keeps_to_its_iterations(solver):
     cell = example("paper-chosen")
     cell["products"] = cell["products"][:2]
-    first, second = (run(problem_of(cell), solver, seed=2**64 - 1, iterations=5) for _ in range(2))
+    first, second = (solve(problem_of(cell), solver, seed=2**64 - 1, iterations=5) for _ in range(2))
     assert first.iterations == second.iterations <= 5
     assert first.plan.stations.tolist() == second.plan.stations.tolist()
     assert first.plan.order.tolist() == second.plan.order.tolist()
@@ -127,7 +120,7 @@ def test_it_never_ends_worse_than_its_starting_plan(solver):
         cell, problem, best = solved_tiny(seed, solver.features)
         if best is not None and accepts(solver, cell):
             start = by_indices(problem, *best_plan(cell)[1:])
-            outcome = run(problem, solver, iterations=20, starting_plan=start)
+            outcome = solve(problem, solver, iterations=20, starting_plan=start)
             assert outcome.starting_plan_used
             assert evaluate(problem, outcome.plan).max_load == pytest.approx(best), seed
             started += 1

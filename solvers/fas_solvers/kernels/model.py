@@ -174,16 +174,9 @@ def _station_fields(problem: Problem, hop: float) -> dict[str, Any]:
 
 
 def _unit_fields(problem: Problem, part_unit: IntArray, units: int, scale: float) -> dict[str, Any]:
-    first_part, parts = runs(part_unit, np.arange(problem.part_count), units)
-
-    def total(values: NDArray[Any]) -> NDArray[Any]:
-        return values[parts] if units == len(parts) else np.add.reduceat(values[parts], first_part[:-1], axis=0)
-
-    current = problem.current_station[:, None]
-    moves = total(((current >= 0) & (current != np.arange(problem.station_count))).astype(np.int32))
-    allowed = total((~problem.allowed).astype(np.int32)) == 0
-    work = total(problem.work) / scale
-    placed = total((problem.current_station >= 0).astype(np.int32))
+    table = derived.grouped(problem, part_unit)
+    moves, allowed, work = table.moves, table.allowed, table.work / scale
+    placed = np.bincount(part_unit[problem.current_station >= 0], minlength=units)
     home = np.where(allowed, moves, problem.part_count + 1).argmin(axis=1)
     at_home = (np.arange(units), home)
     members = np.array([part for group in problem.apart for part in group], np.int64)
@@ -191,7 +184,7 @@ def _unit_fields(problem: Problem, part_unit: IntArray, units: int, scale: float
     first_group, groups = runs(part_unit[members], group_of, units)
     return {
         "units": units,
-        "slots": total(problem.part_slots),
+        "slots": table.slots,
         "work": _with_nowhere(work),
         "allowed": allowed,
         "option_count": allowed.sum(axis=1),
