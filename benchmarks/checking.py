@@ -13,7 +13,7 @@ from benchmarks.runs import Answer, at_most
 from fas.v1.solution_pb2 import Schedule
 from fas_solvers import Plan, contract
 from fas_solvers.contract.schedule_writing import encoded_units, fill_summary
-from fas_solvers.evaluator import evaluate, evaluate_with_timeline
+from fas_solvers.evaluation.evaluator import evaluate, evaluate_with_timeline
 
 _MOST_STATIONS = 150
 """For check_plan.py, whose shortest paths take minutes beyond that."""

@@ -9,8 +9,10 @@ from pathlib import Path
 from benchmarks import memory
 from benchmarks.cases import Case
 from benchmarks.runs import Answer, Contender, Run
-from fas_solvers import Solver, registry, runner
-from fas_solvers.outcome import Settings, Status
+from fas_solvers import Solver
+from fas_solvers.interface import registry
+from fas_solvers.running import runner
+from fas_solvers.running.outcome import Settings, Status
 
 _EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 

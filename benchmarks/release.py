@@ -26,7 +26,12 @@ _WORKER = """
 import json, sys
 from fas.v1.planner_pb2 import Options
 from fas_client import read_instance
-from fas_solvers import contract, outcome, registry, runner
+from fas_solvers import contract
+try:
+    from fas_solvers.interface import registry
+    from fas_solvers.running import outcome, runner
+except ImportError:
+    from fas_solvers import outcome, registry, runner
 found = registry.discover()
 for line in sys.stdin:
     path, solver, seed, iterations = json.loads(line)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fas_solvers import Plan
-from fas_solvers.plugin import ParameterValue
+from fas_solvers.interface.solver import ParameterValue
 
 
 class Contender(NamedTuple):

@@ -20,7 +20,12 @@ _WORKER = """
 import json, sys
 from google.protobuf.json_format import ParseDict
 from fas.v1.instance_pb2 import Instance
-from fas_solvers import contract, outcome, registry, runner
+from fas_solvers import contract
+try:
+    from fas_solvers.interface import registry
+    from fas_solvers.running import outcome, runner
+except ImportError:
+    from fas_solvers import outcome, registry, runner
 auto = registry.discover().solvers["auto"]
 for line in sys.stdin:
     instance, settings = json.loads(line)

@@ -2,7 +2,8 @@
 
 import sys
 
-from fas_solvers import registry, runner
+from fas_solvers.interface import registry
+from fas_solvers.running import runner
 
 found = registry.discover()
 if found.failures:

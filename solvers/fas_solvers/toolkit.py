@@ -10,11 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fas_solvers.evaluator import evaluate
-from fas_solvers.feeders import pieces
-from fas_solvers.plugin import Context, Event
+from fas_solvers.evaluation.evaluator import evaluate
+from fas_solvers.interface.solver import Context, Event
 from fas_solvers.plugins.compiled import Kernels
 from fas_solvers.problem import Feature, FloatArray, IntArray, Plan, Problem
+from fas_solvers.problem.feeders import pieces
 from fas_solvers.searches.kernels import LOCAL
 
 _WORK_PER_CALL = 500_000

@@ -9,8 +9,8 @@ from fas_client.files import instance_from_dict
 from fas_report import sentences
 from fas_report.drawing import sheets, trimming
 from fas_solvers.contract.solution import write_findings
-from fas_solvers.findings import Finding
-from fas_solvers.runner import _closest
+from fas_solvers.messages.findings import Finding
+from fas_solvers.running.runner import _closest
 from tests.cli.kit import saved
 
 BRIEF = ["--iterations", 2000, "--threads", 1]

@@ -13,7 +13,7 @@ from benchmarks.peers import PEERS
 from benchmarks.peers.process import Places
 from benchmarks.runs import Answer, Contender
 from fas_solvers import Feature, Plan
-from fas_solvers.evaluator import evaluate
+from fas_solvers.evaluation.evaluator import evaluate
 from tests.support import require_data, require_program
 
 PATIENT = 120

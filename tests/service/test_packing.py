@@ -4,8 +4,8 @@ import numpy as np
 
 from benchmarks import planted
 from fas_service.workers.packing import pack, unpack
-from fas_solvers.findings import Finding
-from fas_solvers.outcome import Settings
+from fas_solvers.messages.findings import Finding
+from fas_solvers.running.outcome import Settings
 from fas_solvers.testing.cells import problem_of
 from fas_solvers.testing.floors import tiny_floor
 from fas_solvers.testing.tiny import tiny_cell

@@ -9,7 +9,7 @@ from fas.v1 import solution_pb2 as answers
 from fas_service.checking.checks import Checks
 from fas_service.settings import ServerSettings
 from fas_service.units import joined, parted, with_units
-from fas_solvers import registry
+from fas_solvers.interface import registry
 from tests.service.kit import (
     PARTS,
     assert_scheduled_rung,

@@ -10,8 +10,8 @@ from google.protobuf import json_format
 
 from fas.v1 import solution_pb2 as pb
 from fas_solvers import bounds, contract
-from fas_solvers.outcome import Status
 from fas_solvers.plugins.auto import AUTO
+from fas_solvers.running.outcome import Status
 from fas_solvers.testing.cells import line, simple_cell
 from fas_solvers.testing.floors import tiny_floor_case
 from fas_solvers.testing.objectives import problem_for

@@ -7,14 +7,14 @@ import pytest
 
 from fas.v1.planner_pb2 import Options
 from fas_solvers import Plan, bounds, contract, evaluate
-from fas_solvers.findings import InvalidInputError
-from fas_solvers.outcome import Settings, Status, StopReason
+from fas_solvers.interface.registry import Registry
+from fas_solvers.messages.findings import InvalidInputError
 from fas_solvers.plugins.milp import MILP
 from fas_solvers.programme.arcs import variable_count
 from fas_solvers.programme.model import Model
 from fas_solvers.programme.process import Task, engine
-from fas_solvers.registry import Registry
-from fas_solvers.runner import Search
+from fas_solvers.running.outcome import Settings, Status, StopReason
+from fas_solvers.running.runner import Search
 from fas_solvers.testing.cells import by_indices, instance_of, line, problem_of, simple_cell, solved_tiny
 from fas_solvers.testing.enumeration import best_plan, optimum
 from fas_solvers.testing.searches import run_until_plan

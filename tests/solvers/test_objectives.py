@@ -10,12 +10,13 @@ import fas_solvers
 from benchmarks import planted
 from fas.v1.planner_pb2 import Options
 from fas.v1.solution_pb2 import Plan
-from fas_solvers import Feature, SearchState, Solver, contract, evaluate, registry
+from fas_solvers import Feature, SearchState, Solver, contract, evaluate
 from fas_solvers.bounds import lower_bound, value_bound
-from fas_solvers.findings import InvalidInputError
-from fas_solvers.outcome import Settings, Status
+from fas_solvers.interface import registry
+from fas_solvers.messages.findings import InvalidInputError
 from fas_solvers.plugins.auto import AUTO
-from fas_solvers.runner import Search
+from fas_solvers.running.outcome import Settings, Status
+from fas_solvers.running.runner import Search
 from fas_solvers.testing.cells import instance_of, line, simple_cell
 from fas_solvers.testing.objectives import problem_for, tiny_case, with_spares
 from fas_solvers.testing.searches import solve
@@ -27,7 +28,7 @@ SEEDS = range(80)
 
 @pytest.mark.parametrize(("objective", "spares"), KINDS)
 def test_auto_matches_enumeration_and_no_bound_is_above_the_optimum(objective, spares, monkeypatch):
-    monkeypatch.setattr("fas_solvers.runner._TIE_SECONDS", 0.01)  # what follows a proof is the next test's
+    monkeypatch.setattr("fas_solvers.running.runner._TIE_SECONDS", 0.01)  # what follows a proof is the next test's
     planned = 0
     for seed in SEEDS:
         _, problem, best = tiny_case(seed, objective, spares)
@@ -43,7 +44,7 @@ def test_auto_matches_enumeration_and_no_bound_is_above_the_optimum(objective, s
 
 
 def test_a_tie_goes_to_the_smaller_max_load(monkeypatch):
-    monkeypatch.setattr("fas_solvers.runner._TIE_SECONDS", 0.05)
+    monkeypatch.setattr("fas_solvers.running.runner._TIE_SECONDS", 0.05)
     for objective, spares in KINDS[:2]:
         for seed in range(40):
             _, problem, best = tiny_case(seed, objective, spares)

@@ -4,8 +4,8 @@ import runpy
 
 import pytest
 
-from fas_solvers import registry
-from fas_solvers.outcome import Status
+from fas_solvers.interface import registry
+from fas_solvers.running.outcome import Status
 from fas_solvers.testing.test_contract import *  # noqa: F403
 from fas_solvers.testing.test_contract import checked_outcome, installed
 from tests.support import EXAMPLES

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from fas_solvers import registry
+from fas_solvers.interface import registry
 
 BUILT_IN = {"auto", "anneal", "exact", "greedy", "milp", "tabu"}
 HEAD = "from fas_solvers import Parameter, Solver\n"
@@ -29,7 +29,7 @@ def install(tmp_path, monkeypatch):
 
 def test_the_built_in_solvers_load_without_numba_or_highs():
     script = (
-        "import sys; from fas_solvers import registry; print(*registry.discover().solvers);"
+        "import sys; from fas_solvers.interface import registry; print(*registry.discover().solvers);"
         "sys.exit(', '.join({'numba', 'highspy'} & set(sys.modules)) or None)"
     )
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)

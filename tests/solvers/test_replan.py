@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from fas_solvers import Plan, Solver, evaluate
-from fas_solvers.outcome import Status
 from fas_solvers.plugins.anneal import ANNEAL
 from fas_solvers.plugins.auto import AUTO
 from fas_solvers.plugins.greedy import GREEDY
 from fas_solvers.plugins.tabu import TABU
+from fas_solvers.running.outcome import Status
 from fas_solvers.testing.cells import problem_of, simple_cell, solved_tiny
 from fas_solvers.testing.searches import solve
 from tests.support.cells import example

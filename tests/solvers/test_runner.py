@@ -6,8 +6,8 @@ import math
 import pytest
 
 from fas_solvers import Parameter, Plan, Solver
-from fas_solvers.outcome import Settings, Status, StopReason
-from fas_solvers.runner import Search
+from fas_solvers.running.outcome import Settings, Status, StopReason
+from fas_solvers.running.runner import Search
 from fas_solvers.testing.cells import line, problem_of, simple_cell
 
 PROBLEM = problem_of(simple_cell([5, 4, 3, 3, 3], [4, 4]))

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from fas_solvers import Plan, Schedule, contract, evaluate
-from fas_solvers.findings import InvalidInputError
-from fas_solvers.outcome import Settings
-from fas_solvers.plugin import Solver
-from fas_solvers.runner import Search
+from fas_solvers.interface.solver import Solver
+from fas_solvers.messages.findings import InvalidInputError
+from fas_solvers.running.outcome import Settings
+from fas_solvers.running.runner import Search
 from fas_solvers.testing.cells import line, simple_cell
 from fas_solvers.testing.objectives import problem_for
 from tests.support.schedules import checked

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from fas_solvers import Plan, Schedule, SearchState, Solver, evaluate
-from fas_solvers.outcome import Settings, Status, StopReason
-from fas_solvers.runner import Search, kernels_for
+from fas_solvers.running.outcome import Settings, Status, StopReason
+from fas_solvers.running.runner import Search, kernels_for
 from fas_solvers.searches.kernels import BOOKING
 from fas_solvers.testing.cells import simple_cell
 from fas_solvers.testing.objectives import problem_for

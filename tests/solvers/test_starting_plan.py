@@ -10,8 +10,10 @@ from google.protobuf.json_format import ParseDict
 from benchmarks import planted
 from fas.v1 import solution_pb2 as pb
 from fas.v1.planner_pb2 import Options
-from fas_solvers import Solver, contract, evaluate, registry, runner
-from fas_solvers.findings import InvalidInputError
+from fas_solvers import Solver, contract, evaluate
+from fas_solvers.interface import registry
+from fas_solvers.messages.findings import InvalidInputError
+from fas_solvers.running import runner
 from fas_solvers.searches import kernels
 from fas_solvers.testing.cells import instance_of, line, problem_of, ring_cell, simple_cell, solved_tiny
 from fas_solvers.testing.objectives import tiny_case

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from fas_solvers import Feature, Plan, SearchState, Solver, evaluate
-from fas_solvers.outcome import Settings, StopReason
-from fas_solvers.runner import Search
+from fas_solvers.running.outcome import Settings, StopReason
+from fas_solvers.running.runner import Search
 from fas_solvers.testing.cells import problem_of, simple_cell
 from fas_solvers.testing.tiny import tiny_cell
 from tests.support import EXAMPLES

@@ -9,8 +9,9 @@ from fas_service.checking.checks import Checks
 from fas_service.checking.messages import Importing, Plugins, Question, Setup
 from fas_service.children.parent import Parent
 from fas_service.errors import BadRequestError, RefusalError
-from fas_solvers import Solver, registry
-from fas_solvers.findings import InvalidInputError
+from fas_solvers import Solver
+from fas_solvers.interface import registry
+from fas_solvers.messages.findings import InvalidInputError
 
 
 def main() -> None:

@@ -18,8 +18,8 @@ from fas_service.scheduling.totals import seconds
 from fas_service.settings import MEGABYTE, ServerSettings
 from fas_service.workers.packing import pack
 from fas_solvers import contract
-from fas_solvers.findings import InvalidInputError
-from fas_solvers.registry import Registry
+from fas_solvers.interface.registry import Registry
+from fas_solvers.messages.findings import InvalidInputError
 
 SolveRequest: TypeAlias = pb.SolveRequest | pb.SolveStreamRequest | pb.SubmitJobRequest
 Findings: TypeAlias = list[tuple[str, str]]

@@ -9,7 +9,7 @@ from fas.v1.instance_pb2 import Instance
 from fas.v1.planner_pb2 import Options
 from fas.v1.solution_pb2 import OBJECTIVE_LATENESS, OBJECTIVE_MAKESPAN
 from fas_solvers.contract.floor import ordered_units
-from fas_solvers.findings import Finding
+from fas_solvers.messages.findings import Finding
 
 _LARGEST_ANSWER_MB = 900
 """SQLite keeps no blob above 10**9 bytes, and the SDK takes no message above 2**30."""

@@ -38,7 +38,7 @@ class Start:
     resume_units: bytes = b""
     """Those of the schedule of `resume_from`, as in `fas_service.units`."""
     resumed: tuple[float, float | None, float | None] | None = None
-    """After an earlier attempt: the fields of `fas_solvers.outcome.Resumed`."""
+    """After an earlier attempt: the fields of `fas_solvers.running.outcome.Resumed`."""
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from fas_solvers.findings import Finding
-from fas_solvers.outcome import Settings
+from fas_solvers.messages.findings import Finding
 from fas_solvers.problem import Problem
+from fas_solvers.running.outcome import Settings
 
 _SMALL_TABLE = 2000
 

@@ -14,8 +14,10 @@ from pathlib import Path
 import fas_solvers
 from fas_service.children.parent import Parent
 from fas_service.workers.messages import Compiling
-from fas_solvers import Problem, Solver, registry, runner
+from fas_solvers import Problem, Solver
+from fas_solvers.interface import registry
 from fas_solvers.jit.cache import load_kernels, needs_compiling
+from fas_solvers.running import runner
 from fas_solvers.searches.kernels import ANNEAL_LISTED, EXACT, GREEDY, TIDYING
 
 _COMMON_KERNELS = (GREEDY, ANNEAL_LISTED, EXACT, TIDYING)

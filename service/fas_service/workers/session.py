@@ -16,8 +16,8 @@ from fas_service.workers.messages import PROGRESS_INTERVAL, QUIET_INTERVAL, Fini
 from fas_service.workers.packing import unpack
 from fas_service.workers.preparing import prepared_solver
 from fas_solvers import Plan, contract
-from fas_solvers.outcome import Outcome, Progress, Resumed, Settings, StopReason, WithoutFeedback
-from fas_solvers.runner import Search
+from fas_solvers.running.outcome import Outcome, Progress, Resumed, Settings, StopReason, WithoutFeedback
+from fas_solvers.running.runner import Search
 
 # Each better plan is sent as it is found, so that it survives a crash, while that takes no more than this much time.
 _PLAN_ALLOWANCE = 0.02

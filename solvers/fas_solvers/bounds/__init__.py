@@ -12,10 +12,10 @@ from fas_solvers.bounds.schedules import ScheduleBounds
 from fas_solvers.bounds.station_weights import can_weigh, equal_weights_bound, weighted_bound
 from fas_solvers.bounds.stations import fewest_stations, usable_limit
 from fas_solvers.bounds.steps import ROUNDING, load_step, on_step, round_up, time_step
-from fas_solvers.derived import distinct_rows, least_in_rows, most_along_a_route, per_problem, units
-from fas_solvers.feeders import relaxed
 from fas_solvers.problem import BoolArray, Feature, FloatArray, IntArray, Objective, Problem
-from fas_solvers.tasks import tasks
+from fas_solvers.problem.derived import distinct_rows, least_in_rows, most_along_a_route, per_problem, units
+from fas_solvers.problem.feeders import relaxed
+from fas_solvers.problem.tasks import tasks
 
 __all__ = ["load_step", "lower_bound", "makespan_bound", "round_up", "usable_limit", "value_bound"]
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from fas_solvers.bounds.packing import packing_bound
 from fas_solvers.bounds.steps import load_step, on_step
-from fas_solvers.derived import product_shares, shortest_trip, units
 from fas_solvers.problem import Problem
+from fas_solvers.problem.derived import product_shares, shortest_trip, units
 
 
 def batch_time_bound(problem: Problem) -> float:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from fas_solvers.derived import units
 from fas_solvers.problem import BoolArray, FloatArray, IntArray, Problem
+from fas_solvers.problem.derived import units
 
 _MOST_UNITS = 3
 

@@ -13,8 +13,8 @@ from functools import cached_property
 import numpy as np
 
 from fas_solvers.bounds.steps import load_step, on_step
-from fas_solvers.derived import least_part_work, listed, shortest_trip
 from fas_solvers.problem import BoolArray, Feature, FloatArray, IntArray, Problem
+from fas_solvers.problem.derived import least_part_work, listed, shortest_trip
 
 _MOST_LIMITS = 9
 _FEW_ENTRIES = 300

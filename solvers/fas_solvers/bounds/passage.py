@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fas_solvers.derived import listed, shortest_trip, units
-from fas_solvers.feeders import stations_of_operations
 from fas_solvers.problem import BoolArray, FloatArray, IntArray, Problem
+from fas_solvers.problem.derived import listed, shortest_trip, units
+from fas_solvers.problem.feeders import stations_of_operations
 
 _MOST_PRECEDENCES = 200_000
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from fas_solvers.bounds.one_station import preemptive_makespan
 from fas_solvers.bounds.passage import least_by, least_passage
-from fas_solvers.derived import units
 from fas_solvers.problem import BoolArray, FloatArray, IntArray, Problem
+from fas_solvers.problem.derived import units
 
 _MOST_JOBS = 50_000
 """For all the preemptive schedules together."""

@@ -8,10 +8,10 @@ import numpy as np
 
 from fas_solvers.bounds.forced_transport import fewest_trips
 from fas_solvers.bounds.steps import load_step
-from fas_solvers.derived import least_in_rows, per_problem, shortest_trip, units
-from fas_solvers.feeders import relaxed
 from fas_solvers.problem import LIMIT_ROUNDING, FloatArray, Problem
-from fas_solvers.tasks import tasks
+from fas_solvers.problem.derived import least_in_rows, per_problem, shortest_trip, units
+from fas_solvers.problem.feeders import relaxed
+from fas_solvers.problem.tasks import tasks
 
 _ORDERS = (1, 2, 3, 4, 5, 6)
 _SLACK = 1e-8

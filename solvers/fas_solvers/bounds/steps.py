@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from fas_solvers.derived import per_problem
 from fas_solvers.problem import Feature, FloatArray, Objective, Problem
+from fas_solvers.problem.derived import per_problem
 
 ROUNDING = 1e-9
 """Far above the relative error of a sum of doubles, and far below the tolerance of a proof."""

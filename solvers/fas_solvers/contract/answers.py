@@ -19,10 +19,10 @@ from fas_solvers.contract.schedule_reading import false_claims, read_schedule
 from fas_solvers.contract.schedule_writing import encoded_units, fill_summary
 from fas_solvers.contract.solution import fill_figures, write_findings
 from fas_solvers.contract.unknown import review_fields
-from fas_solvers.evaluator import evaluate_with_timeline
-from fas_solvers.plugin import Parameter, features_of, objectives_of
+from fas_solvers.evaluation.evaluator import evaluate_with_timeline
+from fas_solvers.interface.registry import Registry
+from fas_solvers.interface.solver import Parameter, features_of, objectives_of
 from fas_solvers.problem import Objective, Problem
-from fas_solvers.registry import Registry
 
 _LARGEST_KEPT = 16 * 2**20
 """Bytes, of the cell as it is sent and of its table of work."""

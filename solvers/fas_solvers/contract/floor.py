@@ -10,8 +10,8 @@ import numpy as np
 
 from fas.v1 import instance_pb2 as pb
 from fas_solvers.contract.review import Ids, Review
+from fas_solvers.messages.wording import counted, figure, place
 from fas_solvers.problem import FloatArray, Floor, Problem
-from fas_solvers.wording import counted, figure, place
 
 
 def ordered_units(orders: Sequence[pb.Order]) -> Counter[str]:

@@ -14,9 +14,9 @@ from fas_solvers.contract.products import Products
 from fas_solvers.contract.review import Ids, Review
 from fas_solvers.contract.spares import read_spares
 from fas_solvers.contract.unknown import review_fields
-from fas_solvers.findings import Finding
+from fas_solvers.messages.findings import Finding
+from fas_solvers.messages.wording import listing, named
 from fas_solvers.problem import BoolArray, Feature, IntArray, Problem
-from fas_solvers.wording import listing, named
 
 MOST_STATIONS = 1_000
 MOST_PLACEMENTS = 20_000_000

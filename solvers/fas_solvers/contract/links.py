@@ -8,8 +8,8 @@ import numpy as np
 
 from fas.v1.instance_pb2 import Link
 from fas_solvers.contract.review import Ids, Review
+from fas_solvers.messages.wording import quote
 from fas_solvers.problem import BoolArray, FloatArray
-from fas_solvers.wording import quote
 
 _FEW_STATIONS = 50
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from fas.v1.instance_pb2 import Operation, Product
 from fas_solvers.contract.review import Ids, Review
+from fas_solvers.messages.wording import listing, quote
 from fas_solvers.problem import IntArray
-from fas_solvers.wording import listing, quote
 
 _LONGEST_CYCLE = 12
 

@@ -9,10 +9,10 @@ import numpy as np
 from fas.v1 import solution_pb2 as pb
 from fas_solvers.contract.orders import read_sequence
 from fas_solvers.contract.review import Review
-from fas_solvers.derived import per_problem
-from fas_solvers.feeders import feeders_of, stations_of_operations
+from fas_solvers.messages.wording import listing, named, place, quote
 from fas_solvers.problem import Plan, Problem
-from fas_solvers.wording import listing, named, place, quote
+from fas_solvers.problem.derived import per_problem
+from fas_solvers.problem.feeders import feeders_of, stations_of_operations
 
 _USES_TO_SHARE = 3
 """From this many operations for each part, encoding each part's step once is quicker than adding every step."""

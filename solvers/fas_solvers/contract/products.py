@@ -10,8 +10,8 @@ import numpy as np
 from fas.v1.instance_pb2 import Operation, Product
 from fas_solvers.contract.orders import read_orders
 from fas_solvers.contract.review import LARGEST_NUMBER, Ids, Review
+from fas_solvers.messages.wording import listing, place
 from fas_solvers.problem import BoolArray, FloatArray, IntArray
-from fas_solvers.wording import listing, place
 
 _REPEATED = 'where a product uses a part twice, give each of these operations its own "id"'
 

@@ -17,14 +17,14 @@ from fas_solvers.contract.plan import read_plan
 from fas_solvers.contract.review import Review
 from fas_solvers.contract.starting_plan import read_earlier_plan
 from fas_solvers.contract.unknown import review_fields
-from fas_solvers.evaluator import evaluate
-from fas_solvers.findings import Finding, InvalidInputError
-from fas_solvers.outcome import DEFAULT_TIME_LIMIT, Settings
-from fas_solvers.parameters import checked_value
-from fas_solvers.plugin import ParameterValue, Solver, features_of, objectives_of
+from fas_solvers.evaluation.evaluator import evaluate
+from fas_solvers.interface.parameters import checked_value
+from fas_solvers.interface.registry import Registry
+from fas_solvers.interface.solver import ParameterValue, Solver, features_of, objectives_of
+from fas_solvers.messages.findings import Finding, InvalidInputError
+from fas_solvers.messages.wording import listing, place, quote
 from fas_solvers.problem import Plan, Problem
-from fas_solvers.registry import Registry
-from fas_solvers.wording import listing, place, quote
+from fas_solvers.running.outcome import DEFAULT_TIME_LIMIT, Settings
 
 DEFAULT_SOLVER = "auto"
 STARTING_PLAN = "options.starting_plan"

@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 
-from fas_solvers.findings import Finding, InvalidInputError
-from fas_solvers.wording import listing, place, quote
+from fas_solvers.messages.findings import Finding, InvalidInputError
+from fas_solvers.messages.wording import listing, place, quote
 
 MOST_FINDINGS = 200
 LARGEST_NUMBER = 1e50

@@ -12,11 +12,11 @@ import numpy as np
 from fas.v1 import solution_pb2 as pb
 from fas_solvers.contract.plan import index_of
 from fas_solvers.contract.review import Review
-from fas_solvers.findings import Finding
+from fas_solvers.evaluation.schedule_rules import first_few
+from fas_solvers.evaluation.timeline import Timeline, visit_place
+from fas_solvers.messages.findings import Finding
+from fas_solvers.messages.wording import figure, quote
 from fas_solvers.problem import FloatArray, IntArray, Problem, Schedule
-from fas_solvers.schedule_rules import first_few
-from fas_solvers.timeline import Timeline, visit_place
-from fas_solvers.wording import figure, quote
 
 _BATCH = 2_000
 _UNKNOWN = -2

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fas.v1 import solution_pb2 as pb
+from fas_solvers.evaluation.timeline import Timeline
 from fas_solvers.problem import IntArray
-from fas_solvers.timeline import Timeline
 
 _DOUBLE, _SIZED = 1, 2
 """Wire types."""

@@ -15,12 +15,12 @@ from fas_solvers.contract.objective import write_objective
 from fas_solvers.contract.plan import fill_plan
 from fas_solvers.contract.request import STARTING_PLAN
 from fas_solvers.contract.schedule_writing import encoded_units, fill_summary
-from fas_solvers.derived import trips
-from fas_solvers.evaluator import Evaluation, evaluate_with_timeline, product_bottlenecks
-from fas_solvers.feeders import feeders_of, moved_feeders, stations_of_operations, todays_feeders
-from fas_solvers.findings import Finding
-from fas_solvers.outcome import Outcome, Progress, Status
+from fas_solvers.evaluation.evaluator import Evaluation, evaluate_with_timeline, product_bottlenecks
+from fas_solvers.messages.findings import Finding
 from fas_solvers.problem import Objective, Plan, Problem
+from fas_solvers.problem.derived import trips
+from fas_solvers.problem.feeders import feeders_of, moved_feeders, stations_of_operations, todays_feeders
+from fas_solvers.running.outcome import Outcome, Progress, Status
 
 
 def write_solution(problem: Problem, outcome: Outcome, warnings: Iterable[Finding] = ()) -> pb.Solution:

@@ -8,8 +8,8 @@ import numpy as np
 
 from fas.v1.instance_pb2 import Instance
 from fas_solvers.contract.review import Ids, Review
+from fas_solvers.messages.wording import named
 from fas_solvers.problem import IntArray
-from fas_solvers.wording import named
 
 
 class Spares(NamedTuple):

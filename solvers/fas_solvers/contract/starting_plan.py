@@ -11,8 +11,8 @@ import numpy as np
 
 from fas.v1 import solution_pb2 as pb
 from fas_solvers.contract.plan import index_of
+from fas_solvers.messages.wording import first_few, listing, place, quote
 from fas_solvers.problem import Plan, Problem
-from fas_solvers.wording import first_few, listing, place, quote
 
 _NUMBER = re.compile(r"\d+")
 

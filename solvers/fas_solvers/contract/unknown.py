@@ -9,8 +9,8 @@ from google.protobuf.message import Message
 from google.protobuf.unknown_fields import UnknownFieldSet
 
 from fas_solvers.contract.review import MOST_FINDINGS, Review
-from fas_solvers.findings import Finding
-from fas_solvers.wording import place
+from fas_solvers.messages.findings import Finding
+from fas_solvers.messages.wording import place
 
 
 def unknown_fields(message: Message, path: str = "") -> list[Finding]:

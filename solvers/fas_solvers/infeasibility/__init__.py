@@ -8,13 +8,13 @@ from itertools import chain, islice
 
 import numpy as np
 
-from fas_solvers.derived import units
 from fas_solvers.infeasibility.crowding import crowded
 from fas_solvers.infeasibility.dead_ends import dead_ends
 from fas_solvers.infeasibility.forced_moves import too_few_moves
 from fas_solvers.infeasibility.overloads import overloads
+from fas_solvers.messages.wording import counted, named
 from fas_solvers.problem import Feature, IntArray, Problem
-from fas_solvers.wording import counted, named
+from fas_solvers.problem.derived import units
 
 _MOST_REASONS = 20
 _MOST_WIDTHS = 6

@@ -6,8 +6,8 @@ from collections import deque
 
 import numpy as np
 
-from fas_solvers.derived import distinct_rows
 from fas_solvers.problem import BoolArray, IntArray
+from fas_solvers.problem.derived import distinct_rows
 
 
 def crowded(places: BoolArray, sizes: IntArray, room: IntArray) -> tuple[IntArray, IntArray] | None:

@@ -10,9 +10,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from fas_solvers.derived import distinct_rows, most_along_a_route, units
+from fas_solvers.messages.wording import counted, named, quote
 from fas_solvers.problem import BoolArray, Feature, IntArray, Problem
-from fas_solvers.wording import counted, named, quote
+from fas_solvers.problem.derived import distinct_rows, most_along_a_route, units
 
 _MOST_KINDS = 500
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fas_solvers.derived import units
+from fas_solvers.messages.wording import counted, named
 from fas_solvers.problem import BoolArray, IntArray, Problem
-from fas_solvers.wording import counted, named
+from fas_solvers.problem.derived import units
 
 
 def too_few_moves(problem: Problem) -> Iterator[str]:

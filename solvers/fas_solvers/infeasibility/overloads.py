@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from fas_solvers.bounds.stations import fewest_stations
-from fas_solvers.derived import least_in_rows, units
-from fas_solvers.feeders import relaxed
+from fas_solvers.messages.wording import counted, figure, named, quote
 from fas_solvers.problem import LIMIT_ROUNDING, Problem
-from fas_solvers.tasks import tasks
-from fas_solvers.wording import counted, figure, named, quote
+from fas_solvers.problem.derived import least_in_rows, units
+from fas_solvers.problem.feeders import relaxed
+from fas_solvers.problem.tasks import tasks
 
 
 def overloads(problem: Problem) -> Iterator[str]:

@@ -7,10 +7,10 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from fas_solvers import replan
+from fas_solvers.interface.solver import Context, Parameter, Solver
 from fas_solvers.jit.cache import load_kernels
-from fas_solvers.plugin import Context, Parameter, Solver
 from fas_solvers.problem import Feature, Objective, Problem
+from fas_solvers.replanning import replan
 from fas_solvers.searches.kernels import (
     ANNEAL,
     ANNEAL_LISTED,

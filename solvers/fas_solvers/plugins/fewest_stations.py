@@ -8,14 +8,14 @@ from itertools import combinations
 
 import numpy as np
 
-from fas_solvers import replan
 from fas_solvers.bounds import usable_limit
-from fas_solvers.evaluator import evaluate
-from fas_solvers.feeders import feeders_of
+from fas_solvers.evaluation.evaluator import evaluate
+from fas_solvers.interface.solver import Context
 from fas_solvers.jit.random_numbers import new_rng
-from fas_solvers.plugin import Context
 from fas_solvers.plugins.trial import Trial, relabelled
 from fas_solvers.problem import Feature, IntArray, Plan, Problem
+from fas_solvers.problem.feeders import feeders_of
+from fas_solvers.replanning import replan
 from fas_solvers.searches.budget import Budget, charge
 from fas_solvers.searches.lines.balancer import Balancer
 from fas_solvers.searches.lines.line import is_line

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
+from fas_solvers.interface.solver import Context
 from fas_solvers.jit.random_numbers import new_rng
-from fas_solvers.plugin import Context
 from fas_solvers.searches.budget import Budget
 from fas_solvers.searches.greedy.construction import construct
 from fas_solvers.searches.lines.balancer import Balancer

@@ -9,14 +9,14 @@ from typing import Any, cast
 
 import numpy as np
 
-from fas_solvers.derived import trips
-from fas_solvers.evaluator import evaluate
-from fas_solvers.feeders import stations_of_operations
+from fas_solvers.evaluation.evaluator import evaluate
+from fas_solvers.interface.solver import Context
 from fas_solvers.jit.cache import load_kernels
 from fas_solvers.jit.random_numbers import new_rng
-from fas_solvers.plugin import Context
 from fas_solvers.problem import Objective, Plan, Problem
-from fas_solvers.salvage import feeders_in, salvage
+from fas_solvers.problem.derived import trips
+from fas_solvers.problem.feeders import stations_of_operations
+from fas_solvers.replanning.salvage import feeders_in, salvage
 from fas_solvers.searches.budget import Budget
 from fas_solvers.searches.greedy.construction import complete
 from fas_solvers.searches.kernels import menders_for

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from fas_solvers.plugin import Context, Parameter, Solver
+from fas_solvers.interface.solver import Context, Parameter, Solver
+from fas_solvers.messages.wording import named
 from fas_solvers.plugins.compiled import Kernels
 from fas_solvers.problem import Feature, Plan, Problem
 from fas_solvers.programme.arcs import unmodelled_products, variable_count
 from fas_solvers.programme.process import Engine, Task, engine
-from fas_solvers.wording import named
 
 _POLL = 0.01
 _MAX_VARIABLES = Parameter(

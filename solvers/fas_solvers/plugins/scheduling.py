@@ -12,11 +12,11 @@ from functools import partial
 
 import numpy as np
 
-from fas_solvers import replan
+from fas_solvers.interface.solver import Context
 from fas_solvers.jit.random_numbers import new_rng
-from fas_solvers.plugin import Context
 from fas_solvers.plugins.subjob import Subjob
 from fas_solvers.problem import Objective, Plan, Problem
+from fas_solvers.replanning import replan
 from fas_solvers.searches.budget import Budget
 from fas_solvers.searches.schedule.annealer import Annealer, Cooling, Draft
 from fas_solvers.searches.schedule.feedback import routed_cell

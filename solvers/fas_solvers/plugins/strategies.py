@@ -6,7 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-from fas_solvers.plugin import Context
+from fas_solvers.interface.solver import Context
 from fas_solvers.plugins.compiled import PROVABLE
 from fas_solvers.plugins.fewest_stations import Reduction
 from fas_solvers.plugins.first_plan import first_plan

@@ -7,10 +7,10 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from fas_solvers import bounds, infeasibility
-from fas_solvers.plugin import Context, Event
+from fas_solvers.interface.solver import Context, Event
 from fas_solvers.problem import Plan, Problem
+from fas_solvers.running.tally import Standing, Tally
 from fas_solvers.searches.budget import ITERATIONS_PER_SECOND, Budget
-from fas_solvers.tally import Standing, Tally
 
 
 class Subjob(Standing):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fas_solvers.plugin import Parameter
+from fas_solvers.interface.solver import Parameter
 from fas_solvers.plugins.compiled import compiled_solver
 from fas_solvers.searches import kernels
 

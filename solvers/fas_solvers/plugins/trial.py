@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from fas_solvers import bounds
-from fas_solvers.plugin import Context
+from fas_solvers.interface.solver import Context
 from fas_solvers.plugins.subjob import Subjob
 from fas_solvers.problem import Feature, IntArray, Objective, Plan, Problem
 

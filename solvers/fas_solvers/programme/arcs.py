@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from fas_solvers.derived import per_problem, units
 from fas_solvers.problem import FloatArray, IntArray, Problem
+from fas_solvers.problem.derived import per_problem, units
 
 
 @dataclass

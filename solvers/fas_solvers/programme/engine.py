@@ -15,7 +15,7 @@ import numpy as np
 from highspy.highs import HighsCallbackEvent
 from numpy.typing import ArrayLike
 
-from fas_solvers.evaluator import evaluate
+from fas_solvers.evaluation.evaluator import evaluate
 from fas_solvers.problem import Plan
 from fas_solvers.programme.model import Model
 from fas_solvers.programme.process import News, Task

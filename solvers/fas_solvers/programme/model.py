@@ -13,8 +13,8 @@ from itertools import pairwise
 import numpy as np
 
 from fas_solvers.bounds import load_step, round_up
-from fas_solvers.derived import units
 from fas_solvers.problem import Feature, FloatArray, IntArray, Plan, Problem
+from fas_solvers.problem.derived import units
 from fas_solvers.programme.arcs import arcs, ranks
 from fas_solvers.programme.matrix import Matrix
 

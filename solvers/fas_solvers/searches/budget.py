@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from fas_solvers.plugin import Context
+from fas_solvers.interface.solver import Context
 
 ITERATIONS_PER_SECOND = 3_000_000
 """The rate at which an iteration limit counts as time. It shapes schedules, and limits nothing."""

@@ -6,7 +6,7 @@ import math
 import time
 from collections.abc import Mapping
 
-from fas_solvers.plugin import Context, Event
+from fas_solvers.interface.solver import Context, Event
 from fas_solvers.problem import Plan
 from fas_solvers.state.model import Cell
 from fas_solvers.state.rules import NOISE, reload

@@ -6,12 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fas_solvers import derived
-from fas_solvers.feeders import relaxed
 from fas_solvers.jit.compiler import helper, kernel
 from fas_solvers.jit.random_numbers import new_rng, pick
 from fas_solvers.jit.records import Record
-from fas_solvers.problem import Plan, Problem
+from fas_solvers.problem import Plan, Problem, derived
+from fas_solvers.problem.feeders import relaxed
 from fas_solvers.state.model import Cell, build_cell
 from fas_solvers.state.routes import reroute
 from fas_solvers.state.rules import (

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from fas_solvers.graph import distinct_arcs
 from fas_solvers.problem import IntArray
+from fas_solvers.problem.graph import distinct_arcs
 from fas_solvers.state.model import Model
 
 

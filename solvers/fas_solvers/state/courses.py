@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fas_solvers.graph import distinct_arcs
 from fas_solvers.problem import BoolArray, FloatArray, IntArray
+from fas_solvers.problem.graph import distinct_arcs
 from fas_solvers.state.arcs import precedence_arcs, sequence_arcs
 from fas_solvers.state.model import Cell, Model
 from fas_solvers.state.search_state import Layout

@@ -19,10 +19,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fas_solvers import derived
-from fas_solvers.feeders import pieces, relaxed
 from fas_solvers.jit.records import Floats, FloatTable, Ints, IntTable, Longs, Record
-from fas_solvers.problem import LIMIT_ROUNDING, BoolArray, Feature, FloatArray, IntArray, Objective, Problem
+from fas_solvers.problem import LIMIT_ROUNDING, BoolArray, Feature, FloatArray, IntArray, Objective, Problem, derived
+from fas_solvers.problem.feeders import pieces, relaxed
 from fas_solvers.state.indexing import hop_fields, without_implied
 from fas_solvers.state.runs import runs, starts_of
 from fas_solvers.state.sharing import feeder_fields

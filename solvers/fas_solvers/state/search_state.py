@@ -10,11 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from fas_solvers import derived
-from fas_solvers.feeders import plan_of_pieces, stations_of_pieces
 from fas_solvers.jit.random_numbers import Rng
 from fas_solvers.jit.records import Floats, FloatTable, Ints, IntTable, Longs, Record
-from fas_solvers.problem import Feature, Plan
+from fas_solvers.problem import Feature, Plan, derived
+from fas_solvers.problem.feeders import plan_of_pieces, stations_of_pieces
 from fas_solvers.state.model import Cell, Model
 
 

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fas_solvers import derived
-from fas_solvers.feeders import pieces, todays_feeders
-from fas_solvers.problem import Feature, IntArray, Problem
+from fas_solvers.problem import Feature, IntArray, Problem, derived
+from fas_solvers.problem.feeders import pieces, todays_feeders
 from fas_solvers.state.runs import runs
 
 

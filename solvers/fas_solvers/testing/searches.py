@@ -9,8 +9,8 @@ from typing import Any
 import pytest
 
 from fas_solvers import Plan, Problem, Solver
-from fas_solvers.outcome import Outcome, Settings
-from fas_solvers.runner import Search
+from fas_solvers.running.outcome import Outcome, Settings
+from fas_solvers.running.runner import Search
 
 
 def run_until_plan(problem: Problem, solver: Solver, settings: Settings, action: Callable[[Search], object]) -> Outcome:

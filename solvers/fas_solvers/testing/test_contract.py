@@ -7,12 +7,13 @@ from typing import Any
 import pytest
 
 from fas.v1.planner_pb2 import Options
-from fas_solvers import Feature, Objective, Problem, Solver, contract, evaluate, registry
+from fas_solvers import Feature, Objective, Problem, Solver, contract, evaluate
 from fas_solvers.contract.objective import write_objective
-from fas_solvers.findings import InvalidInputError
-from fas_solvers.outcome import Outcome, Settings, Status, StopReason
-from fas_solvers.plugin import features_of, objectives_of
-from fas_solvers.runner import Search, prepare
+from fas_solvers.interface import registry
+from fas_solvers.interface.solver import features_of, objectives_of
+from fas_solvers.messages.findings import InvalidInputError
+from fas_solvers.running.outcome import Outcome, Settings, Status, StopReason
+from fas_solvers.running.runner import Search, prepare
 from fas_solvers.testing import searches
 from fas_solvers.testing.cells import (
     by_ids,

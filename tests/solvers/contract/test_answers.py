@@ -9,9 +9,9 @@ from google.protobuf import json_format
 from fas.v1 import solution_pb2 as pb
 from fas.v1.planner_pb2 import EvaluatePlanRequest
 from fas_solvers import Feature, Plan, Solver, contract
-from fas_solvers.findings import InvalidInputError
-from fas_solvers.outcome import Settings, Status, StopReason
-from fas_solvers.runner import Search
+from fas_solvers.messages.findings import InvalidInputError
+from fas_solvers.running.outcome import Settings, Status, StopReason
+from fas_solvers.running.runner import Search
 from fas_solvers.testing.cells import by_indices, instance_of, line, problem_of, simple_cell, solved_tiny
 from fas_solvers.testing.enumeration import best_plan
 from tests.support import require_data

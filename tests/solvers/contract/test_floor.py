@@ -7,8 +7,8 @@ from google.protobuf import json_format
 
 from fas.v1.planner_pb2 import Options
 from fas_solvers import Feature, Objective, Plan, Solver, contract, evaluate
-from fas_solvers.findings import InvalidInputError
-from fas_solvers.registry import Registry
+from fas_solvers.interface.registry import Registry
+from fas_solvers.messages.findings import InvalidInputError
 from fas_solvers.testing.cells import instance_of, line, problem_of, simple_cell
 
 ANY = Registry({"auto": Solver("auto", "", print, features=frozenset(Feature), objectives=frozenset(Objective))})

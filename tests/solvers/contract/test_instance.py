@@ -5,7 +5,7 @@ import random
 import pytest
 
 from fas_solvers import Feature, Plan, bounds, contract, evaluate, infeasibility
-from fas_solvers.findings import InvalidInputError
+from fas_solvers.messages.findings import InvalidInputError
 from fas_solvers.testing.cells import instance_of, line, problem_of, simple_cell
 from fas_solvers.testing.tiny import tiny_cell
 from tests.support.cells import example

@@ -3,10 +3,10 @@ from google.protobuf import json_format
 
 from fas.v1.planner_pb2 import Options
 from fas_solvers import Feature, Parameter, Plan, Solver, contract
-from fas_solvers.findings import InvalidInputError
-from fas_solvers.outcome import Settings
-from fas_solvers.registry import Registry
-from fas_solvers.runner import Search
+from fas_solvers.interface.registry import Registry
+from fas_solvers.messages.findings import InvalidInputError
+from fas_solvers.running.outcome import Settings
+from fas_solvers.running.runner import Search
 from fas_solvers.testing.cells import instance_of, problem_of, simple_cell
 
 PARAMETERS = (

@@ -11,8 +11,9 @@ import grimp
 import pytest
 
 import fas_solvers
-from fas_solvers import registry, runner
+from fas_solvers.interface import registry
 from fas_solvers.jit.cache import sources_of
+from fas_solvers.running import runner
 from fas_solvers.searches import kernels
 from fas_solvers.testing.cells import problem_of
 from tests.support.cells import example

@@ -59,9 +59,10 @@ def test_no_kernel_leaves_its_arrays(tmp_path):
     """Compiles every kernel again with bounds checks, after making sure that these fire."""
     script = """
 import pytest
-from fas_solvers import Plan, registry
-from fas_solvers.outcome import Settings
-from fas_solvers.runner import Search
+from fas_solvers import Plan
+from fas_solvers.interface import registry
+from fas_solvers.running.outcome import Settings
+from fas_solvers.running.runner import Search
 from tests.solvers.jit.test_records import add_row, sample
 from fas_solvers.testing.cells import problem_of
 from fas_solvers.testing.tiny import tiny_cell

@@ -7,12 +7,12 @@ import pytest
 
 from fas_solvers import evaluate
 from fas_solvers.jit.random_numbers import new_rng
-from fas_solvers.outcome import Settings, Status, StopReason
 from fas_solvers.plugins.anneal import ANNEAL
 from fas_solvers.plugins.auto import AUTO
 from fas_solvers.plugins.exact import EXACT
 from fas_solvers.plugins.greedy import GREEDY
-from fas_solvers.runner import Search
+from fas_solvers.running.outcome import Settings, Status, StopReason
+from fas_solvers.running.runner import Search
 from fas_solvers.searches.anneal.coarsening import coarsen
 from fas_solvers.searches.greedy.construction import construct
 from fas_solvers.state.model import cell_of

@@ -8,11 +8,11 @@ from benchmarks import hard_kinds
 from fas_client.files import read_instance
 from fas_solvers import Feature, Solver, contract
 from fas_solvers.jit.random_numbers import new_rng
-from fas_solvers.outcome import Status
 from fas_solvers.plugins.auto import AUTO
 from fas_solvers.plugins.compiled import Kernels
 from fas_solvers.plugins.exact import EXACT
 from fas_solvers.plugins.greedy import GREEDY
+from fas_solvers.running.outcome import Status
 from fas_solvers.searches.budget import Budget
 from fas_solvers.searches.kernels import RELAXATIONS
 from fas_solvers.searches.lines.balancer import Balancer

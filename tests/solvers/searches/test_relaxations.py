@@ -8,9 +8,9 @@ import pytest
 from benchmarks import generate, hard_kinds
 from fas_solvers.bounds import lower_bound
 from fas_solvers.jit.cache import load_kernels
-from fas_solvers.outcome import Status
 from fas_solvers.plugins.auto import AUTO
 from fas_solvers.plugins.exact import EXACT
+from fas_solvers.running.outcome import Status
 from fas_solvers.searches.budget import Budget
 from fas_solvers.searches.kernels import RELAXATIONS
 from fas_solvers.searches.relaxations.raising import raise_bound

@@ -9,11 +9,11 @@ from google.protobuf.json_format import ParseDict
 from benchmarks import planted
 from fas.v1.solution_pb2 import Plan as PlanMessage
 from fas_solvers import Plan, Solver, contract, evaluate
-from fas_solvers.outcome import Settings, Status, StopReason
 from fas_solvers.plugins.anneal import ANNEAL
 from fas_solvers.plugins.auto import AUTO
 from fas_solvers.plugins.greedy import GREEDY
-from fas_solvers.runner import Search
+from fas_solvers.running.outcome import Settings, Status, StopReason
+from fas_solvers.running.runner import Search
 from fas_solvers.searches.repair.windows import windows
 from fas_solvers.state.model import cell_of
 from fas_solvers.testing.cells import line, problem_of, simple_cell, solved_tiny

@@ -11,8 +11,8 @@ from benchmarks.cases import Case
 from benchmarks.checking import Checker
 from benchmarks.runs import Answer, Run
 from fas_solvers import Objective
-from fas_solvers.outcome import Status
 from fas_solvers.plugins.auto import AUTO
+from fas_solvers.running.outcome import Status
 from fas_solvers.testing.searches import solve
 from tests.support import DATA, require_data
 

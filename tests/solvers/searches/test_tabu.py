@@ -7,10 +7,10 @@ import pytest
 
 from fas_solvers import Plan, evaluate
 from fas_solvers.jit.random_numbers import new_rng
-from fas_solvers.outcome import Settings, StopReason
 from fas_solvers.plugins.greedy import GREEDY
 from fas_solvers.plugins.tabu import TABU
-from fas_solvers.runner import Search
+from fas_solvers.running.outcome import Settings, StopReason
+from fas_solvers.running.runner import Search
 from fas_solvers.searches.greedy.construction import construct
 from fas_solvers.searches.tabu.iteration import iterate
 from fas_solvers.searches.tabu.search import from_memory, new_tabu, round_robin

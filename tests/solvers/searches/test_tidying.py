@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from fas_solvers import Plan, evaluate, registry
+from fas_solvers import Plan, evaluate
+from fas_solvers.interface import registry
 from fas_solvers.jit.cache import load_kernels
 from fas_solvers.plugins.auto import AUTO
 from fas_solvers.searches.kernels import TIDYING

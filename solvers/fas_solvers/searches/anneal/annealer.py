@@ -9,8 +9,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from fas_solvers.bounds import load_step
+from fas_solvers.interface.solver import Context
 from fas_solvers.jit.random_numbers import new_rng
-from fas_solvers.plugin import Context
 from fas_solvers.problem import Plan
 from fas_solvers.searches.anneal.coarsening import coarsen
 from fas_solvers.searches.anneal.cooling import cool

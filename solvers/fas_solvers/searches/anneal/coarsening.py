@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from fas_solvers.problem import IntArray
+from fas_solvers.problem.union_find import UnionFind
 from fas_solvers.state.model import Cell, Model, build_cell, expected_flows, least_work
-from fas_solvers.union_find import UnionFind
 
 _CLOSENESS = 0.29
 """The least share of two units' flows that must run between them. Inside a run of parts it is a half."""

@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from fas_solvers.bounds import load_step
+from fas_solvers.interface.solver import Context
 from fas_solvers.jit.random_numbers import new_rng
-from fas_solvers.plugin import Context
 from fas_solvers.problem import TOLERANCE, Feature, IntArray, Objective, Problem
 from fas_solvers.searches.budget import Budget
 from fas_solvers.searches.exact.branching import EXHAUSTED, FOUND, Tree, explore

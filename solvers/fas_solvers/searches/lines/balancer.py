@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fas_solvers.bounds import load_step, round_up
-from fas_solvers.plugin import Context
+from fas_solvers.interface.solver import Context
 from fas_solvers.searches.budget import Budget, charge
 from fas_solvers.searches.greedy.construction import shorten_routes
 from fas_solvers.searches.lines.beam import sweep

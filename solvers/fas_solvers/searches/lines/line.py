@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from fas_solvers.graph import Graph, distinct_arcs, strong_components
 from fas_solvers.problem import BoolArray, Feature, FloatArray, IntArray
+from fas_solvers.problem.graph import Graph, distinct_arcs, strong_components
 from fas_solvers.state.courses import Course, has_one_course
 from fas_solvers.state.model import Cell
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from fas_solvers.bounds import round_up
 from fas_solvers.bounds.forced_transport import fewest_trips
-from fas_solvers.derived import shortest_trip
 from fas_solvers.problem import BoolArray, Feature, FloatArray, Objective
+from fas_solvers.problem.derived import shortest_trip
 from fas_solvers.searches.budget import Budget
 from fas_solvers.searches.relaxations.ascent import affordable_steps, ascend
 from fas_solvers.searches.relaxations.chains import chains_of

@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from fas_solvers.graph import Graph, distinct_arcs, strong_components
 from fas_solvers.problem import BoolArray, FloatArray, IntArray
+from fas_solvers.problem.graph import Graph, distinct_arcs, strong_components
 from fas_solvers.state.arcs import certain_arcs
 from fas_solvers.state.courses import Course
 from fas_solvers.state.model import Model

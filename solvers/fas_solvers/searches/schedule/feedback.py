@@ -7,12 +7,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from fas_solvers import derived
-from fas_solvers.feeders import relaxed
 from fas_solvers.jit.compiler import helper
 from fas_solvers.jit.random_numbers import Rng, pick
 from fas_solvers.jit.records import Ints, Record
-from fas_solvers.problem import Objective, Plan, Problem
+from fas_solvers.problem import Objective, Plan, Problem, derived
+from fas_solvers.problem.feeders import relaxed
 from fas_solvers.searches.schedule.shop import Routes, Shop, lay_routes
 from fas_solvers.state.model import Cell, build_cell
 from fas_solvers.state.routes import list_visits, place_step, reroute, window

@@ -6,7 +6,7 @@ import math
 import time
 from collections.abc import Callable
 
-from fas_solvers.plugin import Context
+from fas_solvers.interface.solver import Context
 from fas_solvers.searches.schedule.shop import NEVER, Standing, Timetable, Works
 
 _PATIENCE = 20

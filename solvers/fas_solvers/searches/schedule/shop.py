@@ -13,10 +13,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from fas_solvers.feeders import stations_of_operations
 from fas_solvers.jit.compiler import helper, kernel
 from fas_solvers.jit.records import Ints, Longs, LongTable, Record
 from fas_solvers.problem import FloatArray, IntArray, Objective, Plan, Problem, Schedule
+from fas_solvers.problem.feeders import stations_of_operations
 
 NEVER = 1 << 61
 """Beyond any moment of a schedule, with room to add to."""

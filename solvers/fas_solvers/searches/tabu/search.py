@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from fas_solvers.interface.solver import Context
 from fas_solvers.jit.random_numbers import new_rng
 from fas_solvers.jit.vectors import new_rows
-from fas_solvers.plugin import Context
 from fas_solvers.problem import IntArray
 from fas_solvers.searches.reporting import Reporter
 from fas_solvers.searches.tabu.iteration import Tabu, iterate, start

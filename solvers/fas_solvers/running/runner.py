@@ -10,18 +10,19 @@ from functools import cache
 
 import numpy as np
 
-from fas_solvers import bounds, infeasibility, replan, salvage
-from fas_solvers.evaluator import evaluate
-from fas_solvers.feeders import moved_feeders
-from fas_solvers.findings import Finding
+from fas_solvers import bounds, infeasibility
+from fas_solvers.evaluation.evaluator import evaluate
+from fas_solvers.interface.solver import Event, ParameterValue, Solver
 from fas_solvers.jit.cache import load_kernels, needs_compiling
-from fas_solvers.outcome import Outcome, Progress, Resumed, Settings, Status, StopReason
-from fas_solvers.plugin import Event, ParameterValue, Solver
+from fas_solvers.messages.findings import Finding
 from fas_solvers.plugins.compiled import Kernels
 from fas_solvers.problem import TOLERANCE, Objective, Plan, Problem
+from fas_solvers.problem.feeders import moved_feeders
+from fas_solvers.replanning import replan, salvage
+from fas_solvers.running.outcome import Outcome, Progress, Resumed, Settings, Status, StopReason
+from fas_solvers.running.tally import SolverFaultError, Standing, Tally
 from fas_solvers.searches.budget import ITERATIONS_PER_SECOND
 from fas_solvers.searches.kernels import BOOKING, GREEDY, REPLANNING, TIDYING, menders_for
-from fas_solvers.tally import SolverFaultError, Standing, Tally
 
 __all__ = ["Search", "kernels_for", "may_compile", "prepare"]
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from fas_solvers.derived import per_problem, units
-from fas_solvers.graph import Graph, distinct_arcs, strong_components
 from fas_solvers.problem import Feature, IntArray, Problem
+from fas_solvers.problem.derived import per_problem, units
+from fas_solvers.problem.graph import Graph, distinct_arcs, strong_components
 
 
 @per_problem

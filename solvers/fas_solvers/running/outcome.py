@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
-from fas_solvers.findings import Finding
-from fas_solvers.plugin import ParameterValue
+from fas_solvers.interface.solver import ParameterValue
+from fas_solvers.messages.findings import Finding
 from fas_solvers.problem import Plan
 
 DEFAULT_TIME_LIMIT = 5.0

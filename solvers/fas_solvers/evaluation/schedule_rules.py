@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from fas_solvers.findings import Finding
+from fas_solvers.evaluation.timeline import Timeline, visit_place
+from fas_solvers.messages.findings import Finding
+from fas_solvers.messages.wording import counted, figure, place, quote
 from fas_solvers.problem import BoolArray, FloatArray, Problem, Schedule
-from fas_solvers.timeline import Timeline, visit_place
-from fas_solvers.wording import counted, figure, place, quote
 
 _MOST_OF_A_KIND = 10
 

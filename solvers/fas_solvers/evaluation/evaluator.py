@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fas_solvers.derived import listed, trips
-from fas_solvers.feeders import feeders_of, moved_feeders, stations_of_operations
-from fas_solvers.findings import Finding
+from fas_solvers.evaluation.schedule_rules import broken_by
+from fas_solvers.evaluation.timeline import Timeline, malformed
+from fas_solvers.messages.findings import Finding
+from fas_solvers.messages.wording import counted, figure, named, place, quote
 from fas_solvers.problem import LIMIT_ROUNDING, FloatArray, IntArray, Objective, Plan, Problem
-from fas_solvers.schedule_rules import broken_by
-from fas_solvers.timeline import Timeline, malformed
-from fas_solvers.wording import counted, figure, named, place, quote
+from fas_solvers.problem.derived import listed, trips
+from fas_solvers.problem.feeders import feeders_of, moved_feeders, stations_of_operations
 
 _MOST_ENTRIES = 1_000_000
 

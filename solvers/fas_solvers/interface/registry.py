@@ -7,10 +7,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import EntryPoint, entry_points
 
-from fas_solvers.parameters import TYPES, checked_value
-from fas_solvers.plugin import Parameter, Solver
+from fas_solvers.interface.parameters import TYPES, checked_value
+from fas_solvers.interface.solver import Parameter, Solver
+from fas_solvers.messages.wording import quote
 from fas_solvers.problem import Feature, Objective
-from fas_solvers.wording import quote
 
 GROUP = "fas.solvers"
 

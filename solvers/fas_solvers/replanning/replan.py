@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fas_solvers.derived import grouped, units
-from fas_solvers.feeders import todays_feeders
 from fas_solvers.problem import Feature, Plan, Problem
+from fas_solvers.problem.derived import grouped, units
+from fas_solvers.problem.feeders import todays_feeders
 
 
 def applies(problem: Problem) -> bool:

@@ -12,11 +12,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from fas_solvers.derived import units
-from fas_solvers.evaluator import evaluate
-from fas_solvers.feeders import pieces, stations_of_operations
+from fas_solvers.evaluation.evaluator import evaluate
+from fas_solvers.messages.wording import counted, first_few, named, quote
 from fas_solvers.problem import Feature, IntArray, Plan, Problem
-from fas_solvers.wording import counted, first_few, named, quote
+from fas_solvers.problem.derived import units
+from fas_solvers.problem.feeders import pieces, stations_of_operations
 
 
 def is_legible(problem: Problem, plan: Plan) -> bool:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fas_solvers.derived import per_problem, units
 from fas_solvers.problem import BoolArray, Feature, IntArray, Plan, Problem
+from fas_solvers.problem.derived import per_problem, units
 
 
 def feeders_of(problem: Problem, plan: Plan) -> IntArray:

@@ -1,84 +1,21 @@
-"""The frozen problem that every solver gets, and the plan that it gives back. Everything is an index here."""
+"""The frozen problem that every solver gets. Everything is an index here."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from enum import StrEnum
 from functools import cached_property
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-IntArray: TypeAlias = NDArray[np.int64]
-FloatArray: TypeAlias = NDArray[np.float64]
-BoolArray: TypeAlias = NDArray[np.bool_]
+from fas_solvers.problem.arrays import BoolArray, FloatArray, IntArray, frozen_indices
+from fas_solvers.problem.features import Feature, Objective
+from fas_solvers.problem.floor import Floor
+from fas_solvers.problem.plan import Plan
 
 TOLERANCE = 1e-6
 """A plan is optimal when no other has a value smaller by more than this share of its own."""
 LIMIT_ROUNDING = 1e-9
 """The share by which rounding may take a load above `Problem.load_limit`."""
-
-
-class Feature(StrEnum):
-    """A rule that an instance may use beyond listed sequences and slot limits, which every solver handles."""
-
-    FREE_ORDER = "free_order"
-    REPEATED_PARTS = "repeated_parts"
-    STATION_TIMES = "station_times"
-    ALLOWED_STATIONS = "allowed_stations"
-    DOWN_STATIONS = "down_stations"
-    PART_SLOTS = "part_slots"
-    TOGETHER = "together"
-    APART = "apart"
-    FORBIDDEN_TRIPS = "forbidden_trips"
-    MAX_FEEDER_MOVES = "max_feeder_moves"
-    SPARE_FEEDERS = "spare_feeders"
-
-
-class Objective(StrEnum):
-    """What a search minimises, as `fas.v1.Objective`."""
-
-    MAX_LOAD = "max_load"
-    BATCH_TIME = "batch_time"
-    STATIONS = "stations"
-    MAKESPAN = "makespan"
-    LATENESS = "lateness"
-
-    @property
-    def needs_schedule(self) -> bool:
-        return self in (Objective.MAKESPAN, Objective.LATENESS)
-
-
-@dataclass(frozen=True, eq=False)
-class Floor:
-    """The rules that only a schedule has to keep. Its arrays are read-only."""
-
-    travel: FloatArray
-    """[origin, destination] How long a trip takes. `Problem.travel` is what it adds to a load: on a conveyor, 0."""
-    is_carried: bool
-    """Whether a trip occupies the station that it leaves."""
-    buffer: FloatArray
-    """[station] Places where units wait their turn; infinite without a limit."""
-    changeover: FloatArray
-    """[station] Time between a unit of one product and one of another."""
-    pallets: int | None
-    """The most units in the cell at once."""
-    order_ids: tuple[str, ...]
-    order_product: IntArray
-    order_quantity: IntArray
-    order_release: FloatArray
-    order_due: FloatArray
-    """[order] Infinite for one that is never late."""
-
-    def __post_init__(self) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        vars(self).update(state)
-        self.__post_init__()
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,79 +125,4 @@ class Problem:
     @cached_property
     def operation_product(self) -> IntArray:
         """[operation] Its product, which is also the product at that position of a `Plan.order`."""
-        return _frozen(np.repeat(np.arange(self.product_count), np.diff(self.first_operation)))
-
-
-class Schedule:
-    """When each unit is where, as `fas.v1.Schedule`. It keeps read-only copies of what it is given."""
-
-    __slots__ = ("first_visit", "leave", "order", "product", "start", "steps")
-
-    def __init__(
-        self,
-        *,
-        product: ArrayLike,
-        order: ArrayLike,
-        first_visit: ArrayLike,
-        steps: ArrayLike,
-        start: ArrayLike,
-        leave: ArrayLike,
-    ) -> None:
-        self.product = _frozen(product)
-        """[unit]"""
-        self.order = _frozen(order)
-        """[unit] -1 if its product has no orders."""
-        self.first_visit = _frozen(first_visit)
-        """[unit + 1] Unit `u` makes the visits from `first_visit[u]` up to `first_visit[u + 1]`."""
-        self.steps = _frozen(steps)
-        """[visit] How many steps of the route it does. They give its station, and its end."""
-        self.start, self.leave = np.array(start, np.float64), np.array(leave, np.float64)
-        """[visit]"""
-        self.start.flags.writeable = self.leave.flags.writeable = False
-
-
-class Plan:
-    """A station for each part, and a sequence for each product. It keeps read-only copies of what it is given."""
-
-    __slots__ = ("operation_stations", "order", "schedule", "spares", "stations")
-
-    def __init__(
-        self,
-        stations: ArrayLike,
-        order: ArrayLike,
-        *,
-        spares: ArrayLike = (),
-        operation_stations: ArrayLike = (),
-        schedule: Schedule | None = None,
-    ) -> None:
-        self.stations = _frozen(stations)
-        """[part] Where its feeder stands; with spares, one of them."""
-        self.order = _frozen(order)
-        """[position] The operations in assembly order, one product after another."""
-        self.spares = _frozen(spares) if np.size(spares) else _NO_SPARES
-        """[spare feeder, 2] Its part and its station."""
-        self.operation_stations = _frozen(operation_stations) if np.size(operation_stations) else _NO_SPARES[:, 0]
-        """[operation] Where it is done. Empty: at its part's entry in `stations`."""
-        self.schedule = schedule
-        """For the objectives that need one."""
-
-    def with_schedule(self, schedule: Schedule | None) -> Plan:
-        return Plan(
-            self.stations, self.order, spares=self.spares, operation_stations=self.operation_stations, schedule=schedule
-        )
-
-    def __repr__(self) -> str:
-        more = f", spares={self.spares!r}, operation_stations={self.operation_stations!r}" if len(self.spares) else ""
-        return f"Plan(stations={self.stations!r}, order={self.order!r}{more})"
-
-
-def _frozen(values: ArrayLike) -> IntArray:
-    given = np.asarray(values)
-    if given.size and given.dtype.kind not in "iu":
-        raise TypeError(f"a plan holds whole-number indices, not {given.dtype} values")
-    array = given.astype(np.int64)
-    array.flags.writeable = False
-    return array
-
-
-_NO_SPARES = _frozen(np.zeros((0, 2), np.int64))
+        return frozen_indices(np.repeat(np.arange(self.product_count), np.diff(self.first_operation)))

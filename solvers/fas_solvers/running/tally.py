@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from typing import get_args
 
 from fas._history import LONGEST_HISTORY, thinned
-from fas_solvers.evaluator import Evaluation, evaluate
-from fas_solvers.findings import Finding
-from fas_solvers.outcome import Improvement, Progress, WithoutFeedback
-from fas_solvers.plugin import Event
+from fas_solvers.evaluation.evaluator import Evaluation, evaluate
+from fas_solvers.interface.solver import Event
+from fas_solvers.messages.findings import Finding
 from fas_solvers.problem import TOLERANCE, Objective, Plan, Problem
+from fas_solvers.running.outcome import Improvement, Progress, WithoutFeedback
 
 _TIE = 1e-10
 _DRIFT = 1e-12

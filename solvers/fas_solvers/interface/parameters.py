@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 import math
 
-from fas_solvers.plugin import Parameter, ParameterValue
-from fas_solvers.wording import listing, quote
+from fas_solvers.interface.solver import Parameter, ParameterValue
+from fas_solvers.messages.wording import listing, quote
 
 TYPES = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
 _LARGEST_WHOLE = 2**53  # parameters travel as doubles

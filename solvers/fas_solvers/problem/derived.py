@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fas_solvers.problem import BoolArray, Feature, FloatArray, IntArray, Problem
-from fas_solvers.union_find import UnionFind
+from fas_solvers.problem.union_find import UnionFind
 
 _Table = TypeVar("_Table")
 

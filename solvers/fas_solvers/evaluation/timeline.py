@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fas_solvers.feeders import stations_of_operations
-from fas_solvers.findings import Finding
+from fas_solvers.messages.findings import Finding
+from fas_solvers.messages.wording import counted, quote
 from fas_solvers.problem import FloatArray, IntArray, Plan, Problem, Schedule
-from fas_solvers.wording import counted, quote
+from fas_solvers.problem.feeders import stations_of_operations
 
 _SLACK = 1e-6
 _SHARE_OF_SHORTEST = 1e-4

@@ -1,0 +1,1 @@
+"""What a solver plugin is, and how the installed ones are found."""

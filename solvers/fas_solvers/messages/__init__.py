@@ -1,0 +1,1 @@
+"""What the solvers tell people about their input."""

@@ -1,0 +1,1 @@
+"""Running one solver on one problem: its limits, its best plan so far, and its outcome."""
