@@ -54,13 +54,15 @@ class SearchState:
         self._walk = walk.new_walk(self._state)
         self._reporter, self._reported_load = Reporter(cell, self._state, context), math.inf
         has_spares = Feature.SPARE_FEEDERS in problem.features
-        self._units: list[int] = (cell.part_unit[pieces(problem).of_part] if has_spares else cell.part_unit).tolist()
+        self._clusters: list[int] = (
+            cell.part_cluster[pieces(problem).of_part] if has_spares else cell.part_cluster
+        ).tolist()
         self._station_count, self._scale = problem.station_count, 1.0 if cell.model.counts_stations else cell.scale
         # Kernels run without the interpreter's lock, and trust that nothing else changes the state meanwhile.
         self._lock = threading.Lock()
-        steps_per_unit = len(cell.model.uses) / max(1, cell.model.units)
-        ties_per_unit = len(cell.model.touches) / max(1, cell.model.units)
-        self._trials = max(1, int(_WORK_PER_CALL / (problem.station_count + ties_per_unit + 50 * steps_per_unit)))
+        steps_per_cluster = len(cell.model.uses) / max(1, cell.model.clusters)
+        ties_per_cluster = len(cell.model.touches) / max(1, cell.model.clusters)
+        self._trials = max(1, int(_WORK_PER_CALL / (problem.station_count + ties_per_cluster + 50 * steps_per_cluster)))
         if plan is None and (plan := context.best_plan) is None:
             plan = search_state.to_plan(model.cell_of(problem), first_plan(model.cell_of(problem), context).now)
         self.restart(plan)
@@ -84,7 +86,7 @@ class SearchState:
     @property
     def stations(self) -> IntArray:
         """[part] Where its feeder stands; with spares, one of them. A copy."""
-        return self._state.now.station[self._units].astype(np.int64)
+        return self._state.now.station[self._clusters].astype(np.int64)
 
     @property
     def is_feasible(self) -> bool:
@@ -114,24 +116,24 @@ class SearchState:
 
         Where it is not allowed, nothing changes and the cost is infinite.
         """
-        unit, station = self._unit(part), _checked(station, self._station_count, "station")
+        cluster, station = self._cluster(part), _checked(station, self._station_count, "station")
         with self._lock:
-            return self._small_step(self._walk, self._steps.MOVE, unit, station) * self._scale
+            return self._small_step(self._walk, self._steps.MOVE, cluster, station) * self._scale
 
     def swap(self, part: int, other: int) -> float:
         """The two trade stations. Where either is not allowed, nothing changes and the cost is infinite."""
-        unit, other = self._unit(part), self._unit(other)
+        cluster, other = self._cluster(part), self._cluster(other)
         with self._lock:
-            return self._small_step(self._walk, self._steps.SWAP, unit, other) * self._scale
+            return self._small_step(self._walk, self._steps.SWAP, cluster, other) * self._scale
 
     def random_step(self) -> float:
-        """Move or swap a few related parts, change a product's order, or let two stations trade their feeders."""
+        """Move or swap a few related parts, change a product's sequence, or let two stations trade their feeders."""
         with self._lock:
             return self._small_step(self._walk, self._steps.RANDOM, 0, 0) * self._scale
 
     def reinsert(self, count: int) -> float:
         """Take out up to this many related parts, and put each back where it costs least."""
-        count = min(_checked(count, 2**63, "count"), self._cell.model.units)
+        count = min(_checked(count, 2**63, "count"), self._cell.model.clusters)
         batch = max(1, self._trials // self._station_count)
         with self._lock:
             self._steps.remove(self._walk, count)
@@ -151,7 +153,7 @@ class SearchState:
         return self.cost
 
     def descend(self) -> float:
-        """Until no move, swap into a full station or new order of a product lowers the cost, or it must stop."""
+        """Until no move, swap into a full station or new sequence of a product lowers the cost, or it must stop."""
         with self._lock:
             self._walk.idle_items = 0
             while not self._steps.descend(self._walk, self._trials) and not self._context.should_stop():
@@ -176,8 +178,8 @@ class SearchState:
             self._context.report(self._layouts.to_plan(self._cell, self._state.best))
         self._context.report(iterations=iterations, current_load=float(self.loads.max()), events=events)
 
-    def _unit(self, part: int) -> int:
-        return self._units[_checked(part, len(self._units), "part")]
+    def _cluster(self, part: int) -> int:
+        return self._clusters[_checked(part, len(self._clusters), "part")]
 
 
 def _checked(index: int, count: int, noun: str) -> int:

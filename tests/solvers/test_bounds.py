@@ -116,7 +116,7 @@ def test_station_weights_come_close_to_the_linear_programme(kind):
     top = highs.addVariable()
     share = {tuple(place): highs.addVariable() for place in np.argwhere(np.isfinite(work))}
     for index in range(len(work)):
-        highs.addConstr(sum(x for (unit, _), x in share.items() if unit == index) == 1)
+        highs.addConstr(sum(x for (cluster, _), x in share.items() if cluster == index) == 1)
     for index in range(8):
         highs.addConstr(sum(work[place] * x for place, x in share.items() if place[1] == index) <= top)
     highs.minimize(top)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from fas_solvers.bounds.batch_time import batch_time_bound
-from fas_solvers.bounds.busy_parts import busy_unit_bound
+from fas_solvers.bounds.busy_parts import busy_cluster_bound
 from fas_solvers.bounds.forced_transport import transport_bound
 from fas_solvers.bounds.packing import packing_bound
 from fas_solvers.bounds.schedules import ScheduleBounds
@@ -13,7 +13,7 @@ from fas_solvers.bounds.station_weights import can_weigh, equal_weights_bound, w
 from fas_solvers.bounds.stations import fewest_stations, usable_limit
 from fas_solvers.bounds.steps import ROUNDING, load_step, on_step, round_up, time_step
 from fas_solvers.problem import BoolArray, Feature, FloatArray, IntArray, Objective, Problem
-from fas_solvers.problem.derived import distinct_rows, least_in_rows, most_along_a_route, per_problem, units
+from fas_solvers.problem.derived import clusters, distinct_rows, least_in_rows, most_along_a_route, per_problem
 from fas_solvers.problem.feeders import relaxed
 from fas_solvers.problem.tasks import tasks
 
@@ -41,7 +41,7 @@ def makespan_bound(problem: Problem) -> float:
 @per_problem
 def _schedule_bounds(problem: Problem) -> tuple[float, float]:
     """On the makespan, and on the lateness if that is the objective."""
-    table = units(problem)
+    table = clusters(problem)
     places = (table.fits if Feature.SPARE_FEEDERS in problem.features else _places(problem))[table.of_part]
     if not (places.any(axis=1).all() and problem.demand[problem.operation_product].any()):
         return 0.0, 0.0
@@ -58,7 +58,7 @@ def lower_bound(problem: Problem) -> float:
     """No plan has a smaller max load. Always finite: proving that there is no plan is `infeasibility`'s job."""
     if Feature.SPARE_FEEDERS in problem.features:
         return lower_bound(relaxed(problem))
-    table = units(problem)
+    table = clusters(problem)
     places = everywhere = _places(problem)
     if not places.size or not places.any(axis=1).all():
         return 0.0
@@ -80,12 +80,12 @@ def lower_bound(problem: Problem) -> float:
             packing_bound(np.bincount(tasks(problem)[0], least).astype(float), count),
         )
     bound = max(bound, transport_bound(problem, used, least.sum(), round_up(problem, bound)))
-    return round_up(problem, busy_unit_bound(problem, everywhere, least, bound))
+    return round_up(problem, busy_cluster_bound(problem, everywhere, least, bound))
 
 
 def _places(problem: Problem) -> BoolArray:
-    """[unit, station] Where it fits, and can go with the moves that the other units leave it."""
-    table = units(problem)
+    """[cluster, station] Where it fits, and can go with the moves that the other clusters leave it."""
+    table = clusters(problem)
     if problem.max_feeder_moves is None:
         return table.fits
     fewest = table.moves.min(axis=1, where=table.fits, initial=problem.part_count)
@@ -100,27 +100,27 @@ def _room_bound(work: FloatArray, slots: IntArray, room: IntArray) -> float:
     """The stations with the least room can take only so much work, and the others must share the rest."""
     wide = slots > 0
     density = work[wide] / slots[wide]
-    order = np.argsort(-density)
-    filled = np.concatenate([[0], np.cumsum(slots[wide][order])])
-    carried = np.concatenate([[0.0], np.cumsum(work[wide][order])])
+    densest_first = np.argsort(-density)
+    filled = np.concatenate([[0], np.cumsum(slots[wide][densest_first])])
+    carried = np.concatenate([[0.0], np.cumsum(work[wide][densest_first])])
     most = np.interp(np.cumsum(np.sort(room))[:-1], filled, carried)
     left = carried[-1] * (1 - ROUNDING) - most
     return float((left / np.arange(len(room) - 1, 0, -1)).max(initial=0.0))
 
 
 def _branch_bound(problem: Problem, work: FloatArray, used: BoolArray) -> float:
-    """All the units of a product must be packed into the stations of one branch."""
+    """All the clusters of a product must be packed into the stations of one branch."""
     stations = most_along_a_route(problem, used.astype(np.int64))
     if stations == np.count_nonzero(used) or not problem.operation_ids:
         return 0.0
-    product, unit = np.divmod(
-        np.unique(problem.operation_product * len(work) + units(problem).of_part[problem.operation_part]), len(work)
+    product, cluster = np.divmod(
+        np.unique(problem.operation_product * len(work) + clusters(problem).of_part[problem.operation_part]), len(work)
     )
-    return packing_bound(work[unit[product == np.bincount(product, work[unit]).argmax()]], stations)
+    return packing_bound(work[cluster[product == np.bincount(product, work[cluster]).argmax()]], stations)
 
 
 def _subset_bound(work: FloatArray, places: BoolArray) -> float:
-    """The units that can stand only within some set of stations must be packed into these."""
+    """The clusters that can stand only within some set of stations must be packed into these."""
     subsets, kind = distinct_rows(places)
     sizes = subsets.sum(axis=1)
     packed = np.packbits(subsets, axis=1)

@@ -9,17 +9,17 @@ import numpy as np
 from fas_solvers.bounds.packing import packing_bound
 from fas_solvers.bounds.steps import load_step, on_step
 from fas_solvers.problem import Problem
-from fas_solvers.problem.derived import product_shares, shortest_trip, units
+from fas_solvers.problem.derived import clusters, product_shares, shortest_trip
 
 
 def batch_time_bound(problem: Problem) -> float:
     """For a problem with a feeder for each part."""
-    table = units(problem)
+    table = clusters(problem)
     usable = np.count_nonzero(table.fits, axis=0) > 0
     if not table.fits.any(axis=1).all() or not problem.operation_ids:
         return 0.0
-    product, unit, work = product_shares(problem, table.of_part)
-    least = work.min(axis=1, where=table.fits[unit], initial=np.inf)
+    product, cluster, work = product_shares(problem, table.of_part)
+    least = work.min(axis=1, where=table.fits[cluster], initial=np.inf)
     travel = problem.travel[usable][:, usable]
     hop = shortest_trip(travel)
     room, step, total = max(1, problem.feeder_slots[usable].max()), load_step(problem), 0.0
@@ -28,7 +28,7 @@ def batch_time_bound(problem: Problem) -> float:
             continue
         # On so many stations, it leaves all but one of them at least once.
         most = min(len(travel), end - first)
-        stations = np.arange(min(most, max(1, -(-table.slots[unit[first:end]].sum() // room))), most + 1)
+        stations = np.arange(min(most, max(1, -(-table.slots[cluster[first:end]].sum() // room))), most + 1)
         trips = (stations - 1) * problem.demand[number] * hop
         spread = float(((least[first:end].sum() + trips) / stations).min())
         total += on_step(max(spread, packing_bound(least[first:end], most)), step)

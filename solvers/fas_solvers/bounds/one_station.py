@@ -12,9 +12,9 @@ from fas_solvers.problem import FloatArray
 
 def preemptive_makespan(heads: FloatArray, works: FloatArray, tails: FloatArray) -> float:
     """Each job is ready at its head, and done its tail after its work. Of those ready, the longest tail goes first."""
-    order = np.argsort(heads)
-    arrivals = heads[order].tolist()
-    jobs = zip(arrivals, [*arrivals[1:], math.inf], works[order].tolist(), tails[order].tolist(), strict=True)
+    by_arrival = np.argsort(heads)
+    arrivals = heads[by_arrival].tolist()
+    jobs = zip(arrivals, [*arrivals[1:], math.inf], works[by_arrival].tolist(), tails[by_arrival].tolist(), strict=True)
     ready: list[tuple[float, float]] = []
     makespan = 0.0
     for now, interruption, work, tail in jobs:

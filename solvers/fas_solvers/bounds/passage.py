@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fas_solvers.problem import BoolArray, FloatArray, IntArray, Problem
-from fas_solvers.problem.derived import listed, shortest_trip, units
+from fas_solvers.problem.derived import clusters, listed, shortest_trip
 from fas_solvers.problem.feeders import stations_of_operations
 
 _MOST_PRECEDENCES = 200_000
@@ -79,10 +79,10 @@ def _least_times(problem: Problem, places: BoolArray) -> FloatArray:
 
 def _fewest_stations(problem: Problem, station: IntArray) -> IntArray:
     """[product] Those that it is bound to, or as many as its feeders need for room."""
-    product, count, table = problem.operation_product, problem.product_count, units(problem)
+    product, count, table = problem.operation_product, problem.product_count, clusters(problem)
     bound_to = np.bincount(np.unique((product << 32 | station)[station >= 0]) >> 32, minlength=count)
-    owner, unit = np.divmod(np.unique(product << 32 | table.of_part[problem.operation_part]), 1 << 32)
-    slots = np.bincount(owner, table.slots[unit], count).astype(np.int64)
+    owner, cluster = np.divmod(np.unique(product << 32 | table.of_part[problem.operation_part]), 1 << 32)
+    slots = np.bincount(owner, table.slots[cluster], count).astype(np.int64)
     for_room = -(-slots // max(1, problem.feeder_slots[~problem.down].max()))
     return np.maximum(np.maximum(bound_to, for_room), np.diff(problem.first_operation) > 0)
 
@@ -121,10 +121,10 @@ def _sums_before(times: FloatArray, rank: IntArray) -> FloatArray:
 def _longest_paths(problem: Problem, time: FloatArray, is_wanted: BoolArray) -> tuple[FloatArray, FloatArray]:
     """[operation] Through the precedences, up to it and on from it."""
     pairs = problem.precedences[is_wanted[problem.precedences[:, 0]]][:_MOST_PRECEDENCES]
-    in_order = pairs[np.argsort(np.argsort(problem.default_order)[pairs[:, 0]])].tolist()
+    in_sequence = pairs[np.argsort(np.argsort(problem.default_order)[pairs[:, 0]])].tolist()
     times, head, tail = time.tolist(), [0.0] * len(time), [0.0] * len(time)
-    for earlier, later in in_order:
+    for earlier, later in in_sequence:
         head[later] = max(head[later], head[earlier] + times[earlier])
-    for earlier, later in reversed(in_order):
+    for earlier, later in reversed(in_sequence):
         tail[earlier] = max(tail[earlier], tail[later] + times[later])
     return np.array(head), np.array(tail)

@@ -13,7 +13,7 @@ import numpy as np
 from fas_solvers.bounds.one_station import preemptive_makespan
 from fas_solvers.bounds.passage import least_by, least_passage
 from fas_solvers.problem import BoolArray, FloatArray, IntArray, Problem
-from fas_solvers.problem.derived import units
+from fas_solvers.problem.derived import clusters
 
 _MOST_JOBS = 50_000
 """For all the preemptive schedules together."""
@@ -43,8 +43,8 @@ class ScheduleBounds:
         """[operation] Its earliest start."""
         self._usable = places[np.unique(problem.operation_part[self._operations])].any(axis=0)
         self._feeders = np.ones(problem.part_count, np.int64) if problem.max_feeders is None else problem.max_feeders
-        unit = problem.station_count + units(problem).of_part
-        of_part = np.where(self._feeders == 1, unit, -1)
+        cluster = problem.station_count + clusters(problem).of_part
+        of_part = np.where(self._feeders == 1, cluster, -1)
         self._resource = np.where(passage.station >= 0, passage.station, of_part[problem.operation_part])
         self._resources = problem.station_count + problem.part_count
         self._held = self._operations[self._resource[self._operations] >= 0]

@@ -1,7 +1,7 @@
 """The bound for unequal stations: the max load is at least any weighted mean of the loads.
 
-Under given weights, each unit adds at least its cheapest weighted work. The best weights give the value of the linear
-programme. They are found by Newton's method on a smoothed minimum, which is sharpened as it goes.
+Under given weights, each cluster adds at least its cheapest weighted work. The best weights give the value of the
+linear programme. They are found by Newton's method on a smoothed minimum, which is sharpened as it goes.
 """
 
 from __future__ import annotations
@@ -14,21 +14,21 @@ _EFFORT = 2_000_000  # table entries visited: a large cell gets fewer rounds, an
 _MOST_ROUNDS = 30
 
 
-def can_weigh(units: int, stations: int) -> bool:
+def can_weigh(clusters: int, stations: int) -> bool:
     """Whether the effort allows even one round. If not, `equal_weights_bound` gives as much for far less."""
-    return _rounds(max(1, units), stations) > 0
+    return _rounds(max(1, clusters), stations) > 0
 
 
 def equal_weights_bound(least: FloatArray, places: BoolArray) -> float:
     return _confined(least, places, np.ones(places.shape[1]))
 
 
-def _rounds(units: int, stations: int) -> int:
-    return min(_MOST_ROUNDS, _EFFORT // (units * stations * (1 + stations // 100)))
+def _rounds(clusters: int, stations: int) -> int:
+    return min(_MOST_ROUNDS, _EFFORT // (clusters * stations * (1 + stations // 100)))
 
 
 def weighted_bound(work: FloatArray) -> float:
-    """`work` is [unit, station]: infinite where the unit cannot stand, and finite somewhere in each row."""
+    """`work` is [cluster, station]: infinite where the cluster cannot stand, and finite somewhere in each row."""
     least = work.min(axis=1)
     if not least.any():
         return 0.0
@@ -52,19 +52,19 @@ def weighted_bound(work: FloatArray) -> float:
 
 def _busiest_only(work: FloatArray, weights: FloatArray) -> float:
     """The best bound with the lightest weights set to 0, which the steps approach but never reach."""
-    order = np.argsort(-weights)
-    weighted = (work * weights)[:, order]
-    return _confined(weighted.min(axis=1), np.isfinite(weighted), weights[order])
+    heaviest_first = np.argsort(-weights)
+    weighted = (work * weights)[:, heaviest_first]
+    return _confined(weighted.min(axis=1), np.isfinite(weighted), weights[heaviest_first])
 
 
 def _confined(least: FloatArray, places: BoolArray, weights: FloatArray) -> float:
-    """The first so many stations must carry the weighted work of the units that have no place beyond them."""
+    """The first so many stations must carry the weighted work of the clusters that have no place beyond them."""
     last_place = len(weights) - 1 - places[:, ::-1].argmax(axis=1)
     return float((np.cumsum(np.bincount(last_place, least, len(weights))) / np.cumsum(weights)).max())
 
 
 def _levelling_step(share: FloatArray, carried: FloatArray, weights: FloatArray, softness: float) -> FloatArray:
-    """The change of log weights that would level the loads, were they linear in it. Tables are [station, unit]."""
+    """The change of log weights that would level the loads, were they linear in it. Tables are [station, cluster]."""
     loads = carried.sum(axis=1)
     level = loads @ weights / weights.sum()
     # Not `@`: the threads of BLAS make it many times slower when the cores are busy with searches.

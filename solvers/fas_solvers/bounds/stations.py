@@ -9,11 +9,11 @@ import numpy as np
 from fas_solvers.bounds.forced_transport import fewest_trips
 from fas_solvers.bounds.steps import load_step
 from fas_solvers.problem import LIMIT_ROUNDING, FloatArray, Problem
-from fas_solvers.problem.derived import least_in_rows, per_problem, shortest_trip, units
+from fas_solvers.problem.derived import clusters, least_in_rows, per_problem, shortest_trip
 from fas_solvers.problem.feeders import relaxed
 from fas_solvers.problem.tasks import tasks
 
-_ORDERS = (1, 2, 3, 4, 5, 6)
+_DEGREES = (1, 2, 3, 4, 5, 6)
 _SLACK = 1e-8
 _MOST_THRESHOLDS = 300
 
@@ -27,13 +27,13 @@ def usable_limit(problem: Problem) -> float:
 
 @per_problem
 def fewest_stations(problem: Problem) -> int:
-    """It may be more than the cell has. A unit that is too much for any station counts as filling one."""
+    """It may be more than the cell has. A cluster that is too much for any station counts as filling one."""
     if not problem.part_count:
         return 0
     room = np.sort(np.where(problem.down, 0, problem.feeder_slots))[::-1]
     for_slots = int(np.searchsorted(np.cumsum(room), problem.part_slots.sum())) + 1
     plain, limit = relaxed(problem), usable_limit(problem)
-    table = units(plain)
+    table = clusters(plain)
     pinned = table.fits[table.fits.sum(axis=1) == 1].any(axis=0)
     fewest = max(for_slots, int(np.count_nonzero(pinned)), *(len(group) for group in problem.apart))
     if limit > 0:
@@ -47,23 +47,23 @@ def fewest_stations(problem: Problem) -> int:
 
 
 def _bulks(shares: FloatArray) -> FloatArray:
-    """[unit, measure] No station holds more than 1 in any: its share, and Fekete and Schepers' roundings of that."""
+    """[cluster, measure] No station holds more than 1 in any: its share, and Fekete and Schepers' roundings of that."""
     columns = [shares]
-    for order in _ORDERS:
-        scaled = shares * (order + 1)
+    for degree in _DEGREES:
+        scaled = shares * (degree + 1)
         columns.append(
-            np.where(np.abs(scaled - np.rint(scaled)) < _SLACK, shares * (1 - _SLACK), np.floor(scaled) / order)
+            np.where(np.abs(scaled - np.rint(scaled)) < _SLACK, shares * (1 - _SLACK), np.floor(scaled) / degree)
         )
     return np.stack(columns, axis=1)
 
 
 def _large_and_small(shares: FloatArray) -> float:
-    """Martello and Toth's: a unit that leaves less room than some threshold wastes it for all those above that."""
-    ordered = np.sort(shares)
-    sums, small = np.append(0.0, np.cumsum(ordered)), np.unique(ordered[ordered <= 0.5])
+    """Martello and Toth's: a cluster that leaves less room than some threshold wastes it for all those above that."""
+    rising = np.sort(shares)
+    sums, small = np.append(0.0, np.cumsum(rising)), np.unique(rising[rising <= 0.5])
     thresholds = small[:: 1 + len(small) // _MOST_THRESHOLDS]
-    first, end = np.searchsorted(ordered, thresholds), np.searchsorted(ordered, 1 - thresholds + _SLACK, side="right")
-    return float((len(ordered) - end + sums[end] - sums[first]).max(initial=0.0))
+    first, end = np.searchsorted(rising, thresholds), np.searchsorted(rising, 1 - thresholds + _SLACK, side="right")
+    return float((len(rising) - end + sums[end] - sums[first]).max(initial=0.0))
 
 
 def _along_line(problem: Problem, bulks: FloatArray) -> float:

@@ -14,7 +14,7 @@ from fas_solvers.infeasibility.forced_moves import too_few_moves
 from fas_solvers.infeasibility.overloads import overloads
 from fas_solvers.messages.wording import counted, named
 from fas_solvers.problem import Feature, IntArray, Problem
-from fas_solvers.problem.derived import units
+from fas_solvers.problem.derived import clusters
 
 _MOST_REASONS = 20
 _MOST_WIDTHS = 6
@@ -28,7 +28,7 @@ def reasons(problem: Problem) -> tuple[str, ...]:
     if problem.down.all():
         return (f"every station is down, so there is no place for the {counted(problem.part_count, 'part')}",)
     found = chain(_too_few_slots(problem), _together_and_apart(problem))
-    if units(problem).fits.any(axis=1).all():
+    if clusters(problem).fits.any(axis=1).all():
         found = chain(
             found,
             _crowded(problem),
@@ -52,27 +52,27 @@ def _too_few_slots(problem: Problem) -> Iterator[str]:
 
 
 def _together_and_apart(problem: Problem) -> Iterator[str]:
-    unit_of = units(problem).of_part.tolist() if problem.together else []
+    cluster_of = clusters(problem).of_part.tolist() if problem.together else []
     for group in problem.apart if problem.together else ():
         members = defaultdict(list)
         for part in group:
-            members[unit_of[part]].append(part)
+            members[cluster_of[part]].append(part)
         for parts in members.values():
             if len(parts) > 1:
                 yield f"{named(problem.part_ids, parts)} must be both together and apart"
 
 
 def _homeless(problem: Problem) -> Iterator[str]:
-    table = units(problem)
-    for unit in np.flatnonzero(~table.fits.any(axis=1)):
-        parts = np.flatnonzero(table.of_part == unit)
+    table = clusters(problem)
+    for cluster in np.flatnonzero(~table.fits.any(axis=1)):
+        parts = np.flatnonzero(table.of_part == cluster)
         who = named(problem.part_ids, parts)
         if (stranded := parts[~problem.allowed[parts].any(axis=1)]).size:
             yield f"every station that is allowed for {named(problem.part_ids, stranded)} is down"
-        elif not table.allowed[unit].any():
+        elif not table.allowed[cluster].any():
             yield f"{who} must be together, but no station in use is allowed for all of them"
         else:
-            need, most = counted(table.slots[unit], "slot"), problem.feeder_slots[table.allowed[unit]].max()
+            need, most = counted(table.slots[cluster], "slot"), problem.feeder_slots[table.allowed[cluster]].max()
             if len(parts) == 1:
                 yield f"{who} needs {need}, and no station that it may use has more than {most}"
             else:
@@ -80,7 +80,7 @@ def _homeless(problem: Problem) -> Iterator[str]:
 
 
 def _crowded(problem: Problem) -> Iterator[str]:
-    table, room = units(problem), np.where(problem.down, 0, problem.feeder_slots)
+    table, room = clusters(problem), np.where(problem.down, 0, problem.feeder_slots)
     if table.slots.sum() > room.sum() or not problem.features & _UNEVEN:
         return
     if found := crowded(table.fits, table.slots, room):
@@ -104,11 +104,11 @@ def _crowded(problem: Problem) -> Iterator[str]:
 
 
 def _parts_of(problem: Problem, members: IntArray) -> IntArray:
-    return np.flatnonzero(np.isin(units(problem).of_part, members))
+    return np.flatnonzero(np.isin(clusters(problem).of_part, members))
 
 
 def _apart_without_room(problem: Problem) -> Iterator[str]:
-    table = units(problem)
+    table = clusters(problem)
     choices = table.fits.sum(axis=1)[table.of_part].tolist() if problem.apart else []
     for group in problem.apart:
         if all(choices[part] >= len(group) for part in group):

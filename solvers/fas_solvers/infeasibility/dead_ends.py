@@ -12,7 +12,7 @@ import numpy as np
 
 from fas_solvers.messages.wording import counted, named, quote
 from fas_solvers.problem import BoolArray, Feature, IntArray, Problem
-from fas_solvers.problem.derived import distinct_rows, most_along_a_route, units
+from fas_solvers.problem.derived import clusters, distinct_rows, most_along_a_route
 
 _MOST_KINDS = 500
 
@@ -20,7 +20,7 @@ _MOST_KINDS = 500
 def dead_ends(problem: Problem) -> Iterator[str]:
     if Feature.FORBIDDEN_TRIPS not in problem.features:
         return
-    table, reaches = units(problem), np.isfinite(problem.travel)
+    table, reaches = clusters(problem), np.isfinite(problem.travel)
     places = table.fits[table.of_part[problem.operation_part]]
     room = most_along_a_route(problem, np.where(problem.down, 0, problem.feeder_slots))
     for product, (first, end) in enumerate(pairwise(problem.first_operation.tolist())):

@@ -9,14 +9,14 @@ import numpy as np
 
 from fas_solvers.messages.wording import counted, named
 from fas_solvers.problem import BoolArray, IntArray, Problem
-from fas_solvers.problem.derived import units
+from fas_solvers.problem.derived import clusters
 
 
 def too_few_moves(problem: Problem) -> Iterator[str]:
-    """Every unit must fit somewhere."""
+    """Every cluster must fit somewhere."""
     if problem.max_feeder_moves is None or len(problem.current_spares):
         return
-    table, current = units(problem), problem.current_station
+    table, current = clusters(problem), problem.current_station
     may_stay = (current >= 0) & table.fits[table.of_part, current]
     evicted = np.flatnonzero((current >= 0) & ~may_stay)
     # Two counts, each of moves that are sure to be different ones: with the together groups as loose parts, or whole.
@@ -39,7 +39,7 @@ def too_few_moves(problem: Problem) -> Iterator[str]:
 
 def _yielding(problem: Problem, staying: BoolArray) -> int:
     """How many of these feeders must leave all the same."""
-    table, current = units(problem), problem.current_station
+    table, current = clusters(problem), problem.current_station
     only_place = np.where(np.count_nonzero(table.fits, axis=1) == 1, table.fits.argmax(axis=1), -1)[table.of_part]
     arriving = (only_place >= 0) & (only_place != current)
     room = problem.feeder_slots - problem.part_slots[arriving] @ table.fits[table.of_part[arriving]]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from fas_solvers.interface.solver import Context, Parameter, Solver
 from fas_solvers.jit.cache import load_kernels
 from fas_solvers.problem import Feature, Objective, Problem
-from fas_solvers.replanning import replan
+from fas_solvers.replanning import current_feeders
 from fas_solvers.searches.kernels import (
     ANNEAL,
     ANNEAL_LISTED,
@@ -60,7 +60,7 @@ def _may_need(problem: Problem | None, kernels: str) -> bool:
     if problem is None or problem.objective is Objective.STATIONS:
         return True
     if kernels == REPAIR:
-        return not problem.features <= _NEVER_BROKEN or replan.applies(problem)
+        return not problem.features <= _NEVER_BROKEN or current_feeders.exist(problem)
     if kernels == RELAXATIONS:
         is_large = problem.part_count * math.log(problem.station_count) > PROVABLE
         return is_large or Feature.FORBIDDEN_TRIPS in problem.features

@@ -15,7 +15,7 @@ from fas_solvers.jit.random_numbers import new_rng
 from fas_solvers.plugins.trial import Trial, relabelled
 from fas_solvers.problem import Feature, IntArray, Plan, Problem
 from fas_solvers.problem.feeders import feeders_of
-from fas_solvers.replanning import replan
+from fas_solvers.replanning import current_feeders
 from fas_solvers.searches.budget import Budget, charge
 from fas_solvers.searches.lines.balancer import Balancer
 from fas_solvers.searches.lines.line import is_line
@@ -59,7 +59,7 @@ class Reduction:
     def hand_in(self, plan: Plan) -> None:
         """On the first stations, if that is as good."""
         used = self.used(plan)
-        may_move = len(used) <= self.job.best_value and not replan.applies(self.problem)
+        may_move = len(used) <= self.job.best_value and not current_feeders.exist(self.problem)
         if may_move and (used != self.usable[: len(used)]).any():
             first = np.zeros(self.problem.station_count, np.int64)
             first[used] = self.usable[: len(used)]

@@ -16,7 +16,7 @@ from fas_solvers.state.model import Cell
 from fas_solvers.state.search_state import State, new_state
 
 _LONG_LINE = 2e7
-"""Units times the square of the stations. Beyond it, the beam search has a plan sooner than the greedy one."""
+"""Clusters times the square of the stations. Beyond it, the beam search has a plan sooner than the greedy one."""
 _MENDING = 2e6
 """About 20 ms."""
 
@@ -30,7 +30,7 @@ def first_plan(cell: Cell, context: Context, *, greedy: bool = False) -> State:
         state = new_state(cell.model, new_rng(context.seed))
         Reporter(cell, state, context).adopt(plan)
         return state
-    if cell.model.units * cell.model.stations**2 > _LONG_LINE and is_line(cell) and not cell.model.moves.any():
+    if cell.model.clusters * cell.model.stations**2 > _LONG_LINE and is_line(cell) and not cell.model.moves.any():
         state = new_state(cell.model, new_rng(context.seed))
         Balancer(cell, state, context, thread=0).bisect(Budget.whole(context))
         if context.best_plan is not None:

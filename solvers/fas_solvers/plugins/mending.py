@@ -40,12 +40,12 @@ def mend(problem: Problem, plan: Plan, seed: int, should_stop: Callable[[], bool
     unlimited = (
         problem if problem.load_limit is None else replace(problem, objective=Objective.MAX_LOAD, load_limit=None)
     )
-    found = _in_old_orders(unlimited, to_plan(cell, state.now), kept)
+    found = _in_old_sequences(unlimited, to_plan(cell, state.now), kept)
     if found is None:
         found = _broken_out(problem, unlimited, to_plan(cell, state.now), seed, should_stop)
     if found is not None and evaluate(problem, found).broken_rules:
         found = _relieved(cell, found, seed, should_stop)
-    return None if found is None else _in_old_orders(problem, found, kept)
+    return None if found is None else _in_old_sequences(problem, found, kept)
 
 
 def _state_on(cell: Cell, plan: Plan, seed: int) -> State:
@@ -56,16 +56,19 @@ def _state_on(cell: Cell, plan: Plan, seed: int) -> State:
     return state
 
 
-def _in_old_orders(problem: Problem, plan: Plan, old: Plan) -> Plan | None:
-    """A product whose feeders have changed takes its new order, if that lowers the max load. None if a rule breaks."""
+def _in_old_sequences(problem: Problem, plan: Plan, old: Plan) -> Plan | None:
+    """A product whose feeders have changed takes its new sequence, if that lowers the max load.
+
+    None if a rule breaks.
+    """
     done_at, product = stations_of_operations(problem, plan), problem.operation_product
     is_blocked, has_changed = np.zeros((2, problem.product_count), bool)
     is_blocked[product[:-1][np.isinf(problem.travel.take(trips(problem, done_at[old.order])[0]))]] = True
     has_changed[product[done_at != stations_of_operations(problem, old)]] = True
     best, least = None, math.inf
     for is_new in (is_blocked, is_blocked | has_changed, np.ones_like(is_blocked)):
-        order = np.where(is_new[product], plan.order, old.order)
-        tried = Plan(plan.stations, order, spares=plan.spares, operation_stations=plan.operation_stations)
+        sequences = np.where(is_new[product], plan.order, old.order)
+        tried = Plan(plan.stations, sequences, spares=plan.spares, operation_stations=plan.operation_stations)
         if best is None or not (is_new & ~is_blocked & ~has_changed).any():
             evaluation = evaluate(problem, tried)
             if not evaluation.broken_rules and evaluation.max_load < least:
@@ -102,7 +105,7 @@ def _broken_out(
         problem, Plan(found.stations, found.order, spares=spares, operation_stations=plan.operation_stations)
     )
     finest = finest_cell(problem)
-    return _in_old_orders(unlimited, to_plan(finest, _state_on(finest, restored, seed).now), plan) or found
+    return _in_old_sequences(unlimited, to_plan(finest, _state_on(finest, restored, seed).now), plan) or found
 
 
 def _relieved(cell: Cell, plan: Plan, seed: int, should_stop: Callable[[], bool]) -> Plan:

@@ -16,7 +16,7 @@ from fas_solvers.interface.solver import Context
 from fas_solvers.jit.random_numbers import new_rng
 from fas_solvers.plugins.subjob import Subjob
 from fas_solvers.problem import Objective, Plan, Problem
-from fas_solvers.replanning import replan
+from fas_solvers.replanning import current_feeders
 from fas_solvers.searches.budget import Budget
 from fas_solvers.searches.schedule.annealer import Annealer, Cooling, Draft
 from fas_solvers.searches.schedule.feedback import routed_cell
@@ -46,7 +46,7 @@ class Scheduling:
         self._problem, self._context, self._least_load = problem, context, least_load
         self._works: Works
         self._is_fixed = problem.kept_plan is not None or (
-            replan.only_plan(problem) is not None and all(len(rows) for rows in problem.sequences)
+            current_feeders.only_plan(problem) is not None and all(len(rows) for rows in problem.sequences)
         )
         self._starts: list[Draft] = []
 
@@ -103,7 +103,7 @@ class Scheduling:
         if loads.best_plan is None or self._context.should_stop():
             return None
         plan = without_idle_trips(loads.problem, loads.best_plan)
-        return replan.with_fewer_moves(loads.problem, plan) if replan.applies(loads.problem) else plan
+        return current_feeders.with_fewer_moves(loads.problem, plan) if current_feeders.exist(loads.problem) else plan
 
     def _try_starts(self, plan: Plan, budget: Budget) -> None:
         self._works = works_of(self._problem, plan)
@@ -116,7 +116,7 @@ class Scheduling:
 
     def _is_flexible_shop(self) -> bool:
         cell = routed_cell(self._problem)
-        is_held = cell.model.option_count[cell.operation_unit] == 1
+        is_held = cell.model.option_count[cell.operation_cluster] == 1
         has_orders = any(len(rows) != 1 for rows in self._problem.sequences)
         return not has_orders and bool((movable_operations(self._problem, cell) | is_held).all())
 

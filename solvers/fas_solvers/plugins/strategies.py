@@ -110,7 +110,7 @@ def _balance(problem: Problem, balancer: Balancer, annealer: Annealer, budget: B
 
 def _warm_up(cell: Cell) -> float:
     """Seconds of annealing before a proof, which is many times quicker from the best plan than from a fair one."""
-    return float(0.005 + 0.3 * (min(cell.model.units, 100) / 24) ** 3)
+    return float(0.005 + 0.3 * (min(cell.model.clusters, 100) / 24) ** 3)
 
 
 def _on_each_thread(context: Context, work: Callable[[int], None]) -> None:

@@ -45,9 +45,9 @@ class Listed(NamedTuple):
     first_sequence: IntArray
     """For each of `products`."""
 
-    def followed_by(self, order: IntArray) -> BoolArray:
+    def followed_by(self, sequences: IntArray) -> BoolArray:
         """[sequence] Whether this `Plan.order` takes it. There must be a sequence."""
-        return np.logical_and.reduceat(order.astype(np.int32).take(self.positions) == self.operations, self.starts)
+        return np.logical_and.reduceat(sequences.astype(np.int32).take(self.positions) == self.operations, self.starts)
 
 
 @per_problem
@@ -70,41 +70,41 @@ def shortest_trip(travel: FloatArray) -> float:
     return shortest if shortest < np.inf else 0.0
 
 
-class Units(NamedTuple):
-    """A unit is a part with all those that `together` ties to it, directly or not."""
+class Clusters(NamedTuple):
+    """A cluster is a part with all those that `together` ties to it, directly or not."""
 
     of_part: IntArray
     """[part]"""
     slots: IntArray
-    """[unit]"""
+    """[cluster]"""
     work: FloatArray
-    """[unit, station]"""
+    """[cluster, station]"""
     allowed: BoolArray
-    """[unit, station] Every part of the unit may stand there."""
+    """[cluster, station] Every part of the cluster may stand there."""
     fits: BoolArray
-    """[unit, station] It is allowed there, and the empty station has room for it."""
+    """[cluster, station] It is allowed there, and the empty station has room for it."""
     moves: NDArray[np.int32]
-    """[unit, station] The feeders that move if it stands there."""
+    """[cluster, station] The feeders that move if it stands there."""
 
 
 @per_problem
-def units(problem: Problem) -> Units:
+def clusters(problem: Problem) -> Clusters:
     of_part = _merge(problem.part_count, problem.together) if problem.together else np.arange(problem.part_count)
     return grouped(problem, of_part)
 
 
-def grouped(problem: Problem, of_part: IntArray) -> Units:
-    """The tables for any grouping of the parts into units, which are numbered from 0 without gaps."""
+def grouped(problem: Problem, of_part: IntArray) -> Clusters:
+    """The tables for any grouping of the parts into clusters, which are numbered from 0 without gaps."""
     slots, work, allowed = problem.part_slots, problem.work, problem.allowed
     if (of_part != np.arange(problem.part_count)).any():
-        order = np.argsort(of_part, kind="stable")
-        starts = np.flatnonzero(np.diff(of_part[order], prepend=-1))
-        slots, work = (np.add.reduceat(table[order], starts) for table in (slots, work))
-        allowed = np.logical_and.reduceat(allowed[order], starts)
+        grouping = np.argsort(of_part, kind="stable")
+        starts = np.flatnonzero(np.diff(of_part[grouping], prepend=-1))
+        slots, work = (np.add.reduceat(table[grouping], starts) for table in (slots, work))
+        allowed = np.logical_and.reduceat(allowed[grouping], starts)
     fits = allowed
     if slots.max(initial=0) > problem.feeder_slots.min():
         fits = allowed & (slots[:, None] <= problem.feeder_slots)
-    return Units(of_part, slots, work, allowed, fits, _moves(problem, of_part, len(slots)))
+    return Clusters(of_part, slots, work, allowed, fits, _moves(problem, of_part, len(slots)))
 
 
 def _moves(problem: Problem, of_part: IntArray, count: int) -> NDArray[np.int32]:
@@ -132,12 +132,12 @@ def least_in_rows(problem: Problem, work: FloatArray, places: BoolArray) -> Floa
 
 
 def product_shares(problem: Problem, of_part: IntArray) -> tuple[IntArray, IntArray, FloatArray]:
-    """For each unit in each product, by product: the product, the unit, and by station its work for that product."""
+    """For each cluster in each product, by product: the product, the cluster, and by station its work for that product."""
     keys, share = np.unique(problem.operation_product << 32 | of_part[problem.operation_part], return_inverse=True)
-    order = np.argsort(share, kind="stable")
-    work = problem.operation_work(order[:, None], np.arange(problem.station_count))
-    if len(keys) < len(order):
-        work = np.add.reduceat(work, np.searchsorted(share[order], np.arange(len(keys))))
+    grouping = np.argsort(share, kind="stable")
+    work = problem.operation_work(grouping[:, None], np.arange(problem.station_count))
+    if len(keys) < len(grouping):
+        work = np.add.reduceat(work, np.searchsorted(share[grouping], np.arange(len(keys))))
     return keys >> 32, keys & 0xFFFFFFFF, work
 
 

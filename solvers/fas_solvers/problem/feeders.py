@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fas_solvers.problem import BoolArray, Feature, IntArray, Plan, Problem
-from fas_solvers.problem.derived import per_problem, units
+from fas_solvers.problem.derived import clusters, per_problem
 
 
 def feeders_of(problem: Problem, plan: Plan) -> IntArray:
@@ -46,18 +46,18 @@ class Pieces(NamedTuple):
     relaxed: Problem
     """Has a part for each piece. It lacks the rules on the feeders that pieces share, so its bounds hold."""
     feeder: IntArray
-    """[piece] The unit of `derived.units` whose feeders it uses."""
+    """[piece] The cluster of `derived.clusters` whose feeders it uses."""
     of_part: IntArray
     """[part] A piece that uses its feeders."""
     most: IntArray
-    """[unit] How many stations it may stand at."""
+    """[cluster] How many stations it may stand at."""
 
 
 @per_problem
 def pieces(problem: Problem) -> Pieces:
     """For a problem with `Feature.SPARE_FEEDERS`."""
     assert problem.max_feeders is not None
-    table = units(problem)
+    table = clusters(problem)
     most = np.full(len(table.slots), problem.station_count)
     np.minimum.at(most, table.of_part, problem.max_feeders)
     if problem.spare_feeders is not None:
@@ -78,7 +78,7 @@ def pieces(problem: Problem) -> Pieces:
 def _relaxed(
     problem: Problem, is_split: BoolArray, of_part: IntArray, owner: IntArray, operations: IntArray
 ) -> Problem:
-    table, stations = units(problem), np.arange(problem.station_count)
+    table, stations = clusters(problem), np.arange(problem.station_count)
     work = np.concatenate([problem.work[~is_split], problem.operation_work(operations[:, None], stations)])
     is_bound = ~is_split
     is_bound[problem.current_spares[:, 0]] = False
@@ -109,15 +109,15 @@ def relaxed(problem: Problem) -> Problem:
     return pieces(problem).relaxed if Feature.SPARE_FEEDERS in problem.features else problem
 
 
-def plan_of_pieces(problem: Problem, stations: IntArray, order: IntArray) -> Plan:
+def plan_of_pieces(problem: Problem, stations: IntArray, sequences: IntArray) -> Plan:
     """Parts that stand together get a feeder wherever any of them is used."""
-    table, count, unit_of = pieces(problem), problem.station_count, units(problem).of_part
+    table, count, cluster_of = pieces(problem), problem.station_count, clusters(problem).of_part
     first = stations[table.of_part]
     stands = np.zeros((len(table.most), count), bool)
     stands[table.feeder, stations] = True
-    spares = np.argwhere(stands[unit_of] & (np.arange(count) != first[:, None]))
+    spares = np.argwhere(stands[cluster_of] & (np.arange(count) != first[:, None]))
     done_at = stations[table.relaxed.operation_part] if len(spares) else ()
-    return Plan(first, order, spares=spares, operation_stations=done_at)
+    return Plan(first, sequences, spares=spares, operation_stations=done_at)
 
 
 def stations_of_pieces(problem: Problem, plan: Plan) -> IntArray:

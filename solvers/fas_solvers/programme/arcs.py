@@ -10,13 +10,13 @@ from itertools import pairwise
 import numpy as np
 
 from fas_solvers.problem import FloatArray, IntArray, Problem
-from fas_solvers.problem.derived import per_problem, units
+from fas_solvers.problem.derived import clusters, per_problem
 
 
 @dataclass
 class Arcs:
     certain: dict[tuple[int, int], list[float]] = field(default_factory=dict)
-    """For two units, the lesser first: the demand that goes from one to the other, and back, whatever the sequences.
+    """For two clusters, the lesser first: the demand that goes from one to the other, and back, whatever the sequences.
     NaN where nothing goes; a demand of 0 must still have a path."""
     optional: dict[int, dict[tuple[int, int], list[int]]] = field(default_factory=dict)
     """By product, for two operations: the listed sequences, not all of them, in which one follows the other."""
@@ -24,7 +24,7 @@ class Arcs:
 
 @per_problem
 def arcs(problem: Problem) -> Arcs:
-    found, unit_of = Arcs(), units(problem).of_part[problem.operation_part].tolist()
+    found, cluster_of = Arcs(), clusters(problem).of_part[problem.operation_part].tolist()
     for product in _travelling(problem):
         sequences = problem.sequences[product].tolist()
         owners = defaultdict(list)
@@ -32,7 +32,7 @@ def arcs(problem: Problem) -> Arcs:
             for step in pairwise(sequence):
                 owners[step].append(number)
         for (earlier, later), numbers in owners.items():
-            if (a := unit_of[earlier]) == (b := unit_of[later]):
+            if (a := cluster_of[earlier]) == (b := cluster_of[later]):
                 continue
             if len(numbers) < len(sequences):
                 found.optional.setdefault(product, {})[earlier, later] = numbers
@@ -46,11 +46,11 @@ def variable_count(problem: Problem) -> int:
     found = arcs(problem)
     steps = len(found.certain) + sum(map(len, found.optional.values()))
     choices = sum(len(problem.sequences[product]) for product in found.optional)
-    return 1 + units(problem).fits.size + choices + steps * problem.station_count**2
+    return 1 + clusters(problem).fits.size + choices + steps * problem.station_count**2
 
 
 def unmodelled_products(problem: Problem) -> list[int]:
-    """Those with no listed sequences whose order matters in a way that the programme cannot state."""
+    """Those with no listed sequences whose sequence matters in a way that the programme cannot state."""
     paid, one_line = bool(np.any(_travel(problem), where=np.isfinite(_travel(problem)))), _is_one_line(problem)
     free = (product for product in _travelling(problem) if not len(problem.sequences[product]))
     return [product for product in free if not one_line or (paid and problem.demand[product] > 0)]
@@ -58,7 +58,7 @@ def unmodelled_products(problem: Problem) -> list[int]:
 
 def ranks(problem: Problem) -> IntArray:
     """[station] Where the stations form one line, a trip is possible just when it does not lead to a lower rank."""
-    upstream = np.isfinite(problem.travel[units(problem).fits.any(axis=0)]).sum(axis=0)
+    upstream = np.isfinite(problem.travel[clusters(problem).fits.any(axis=0)]).sum(axis=0)
     return np.unique(upstream, return_inverse=True)[1]
 
 
@@ -78,5 +78,5 @@ def _travelling(problem: Problem) -> Iterator[int]:
 
 def _travel(problem: Problem) -> FloatArray:
     """Between the stations that can take a feeder."""
-    used = units(problem).fits.any(axis=0)
+    used = clusters(problem).fits.any(axis=0)
     return problem.travel[np.ix_(used, used)]

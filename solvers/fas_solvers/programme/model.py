@@ -1,7 +1,8 @@
 """The paper's integer programme, with the choice of sequence and the other rules. Column 0 is the max load.
 
-A binary places each unit at a station, and another picks each listed sequence. Each step between two units is a flow of
-one from the first one's station to the second one's, which is a tighter statement than the paper's product of binaries.
+A binary places each cluster at a station, and another picks each listed sequence. Each step between two clusters is a
+flow of one from the first one's station to the second one's, which is a tighter statement than the paper's product of
+binaries.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ import numpy as np
 
 from fas_solvers.bounds import load_step, round_up
 from fas_solvers.problem import Feature, FloatArray, IntArray, Plan, Problem
-from fas_solvers.problem.derived import units
+from fas_solvers.problem.derived import clusters
 from fas_solvers.programme.arcs import arcs, ranks
 from fas_solvers.programme.matrix import Matrix
 
@@ -26,7 +27,7 @@ class Model:
     """Holds every plan with a max load from `floor`, a known bound, up to `ceiling`."""
 
     def __init__(self, problem: Problem, floor: float, ceiling: float) -> None:
-        self._problem, self._units, self._ceiling = problem, units(problem), ceiling * (1 + 1e-9)
+        self._problem, self._clusters, self._ceiling = problem, clusters(problem), ceiling * (1 + 1e-9)
         self.matrix = matrix = Matrix()
         # HiGHS's tolerances are absolute, so loads are counted in load steps, or else in thousandths of the bound.
         step, self._reference = load_step(problem), floor or _least_cost(problem)
@@ -36,16 +37,16 @@ class Model:
         top = matrix.columns(most if most < 1e12 else math.inf, lower=least, whole=self.whole)
         self._loads = matrix.rows(problem.station_count, upper=0)
         matrix.add(self._loads, top, -1)
-        self._at = matrix.columns(self._units.fits & (self._units.work <= self._ceiling))
+        self._at = matrix.columns(self._clusters.fits & (self._clusters.work <= self._ceiling))
         self._chosen: dict[int, IntArray] = {}
-        self._place_units()
+        self._place_clusters()
         self._keep_to_slots()
         self._keep_apart()
         self._limit_moves()
         self._carry_certain_steps()
         for product, steps in arcs(problem).optional.items():
             self._choose_sequence(product, steps)
-        self._keep_free_orders_downstream()
+        self._keep_free_sequences_downstream()
 
     def bound(self, objective: float) -> float:
         """A bound of HiGHS as a load, less what its tolerances could have added."""
@@ -54,19 +55,19 @@ class Model:
 
     def plan(self, values: FloatArray) -> Plan:
         problem = self._problem
-        stations = values[self._at].argmax(axis=1)[self._units.of_part]
-        order, rank = problem.default_order.copy(), ranks(problem)[stations[problem.operation_part]]
+        stations = values[self._at].argmax(axis=1)[self._clusters.of_part]
+        sequences, rank = problem.default_order.copy(), ranks(problem)[stations[problem.operation_part]]
         for product, (first, end) in enumerate(pairwise(problem.first_operation)):
             if product in self._chosen:
-                order[first:end] = problem.sequences[product][values[self._chosen[product]].argmax()]
+                sequences[first:end] = problem.sequences[product][values[self._chosen[product]].argmax()]
             elif not len(problem.sequences[product]):
-                order[first:end] = order[first:end][np.argsort(rank[order[first:end]], kind="stable")]
-        return Plan(stations, order)
+                sequences[first:end] = sequences[first:end][np.argsort(rank[sequences[first:end]], kind="stable")]
+        return Plan(stations, sequences)
 
     def binaries(self, plan: Plan) -> tuple[IntArray, FloatArray]:
         """The columns that state a plan, and their values. The others follow from these."""
         problem, at = self._problem, np.zeros(self._at.shape)
-        at[self._units.of_part, plan.stations] = 1
+        at[self._clusters.of_part, plan.stations] = 1
         values = [at.ravel()]
         for product in self._chosen:
             first, end = problem.first_operation[product : product + 2]
@@ -77,27 +78,27 @@ class Model:
         """Capping a huge cost keeps every bound true, and the matrix within what HiGHS can handle."""
         return np.minimum(load, math.ceil(self._reference / self._scale * _LARGEST_COST) * self._scale) / self._scale
 
-    def _place_units(self) -> None:
+    def _place_clusters(self) -> None:
         self.matrix.add(self.matrix.rows((len(self._at), 1), 1, 1), self._at)
-        self.matrix.add(self._loads, self._at, self._cost(self._units.work))
+        self.matrix.add(self._loads, self._at, self._cost(self._clusters.work))
 
     def _keep_to_slots(self) -> None:
-        slots, room = self._units.slots, self._problem.feeder_slots
-        tight = slots @ self._units.fits > room
+        slots, room = self._clusters.slots, self._problem.feeder_slots
+        tight = slots @ self._clusters.fits > room
         self.matrix.add(self.matrix.rows(int(tight.sum()), upper=room[tight]), self._at[:, tight], slots[:, None])
 
     def _keep_apart(self) -> None:
         for group in self._problem.apart:
-            members = self._units.of_part[list(group)]
+            members = self._clusters.of_part[list(group)]
             self.matrix.add(self.matrix.rows(self._problem.station_count, upper=1), self._at[members])
 
     def _limit_moves(self) -> None:
         if (limit := self._problem.max_feeder_moves) is not None:
-            self.matrix.add(self.matrix.rows(1, upper=limit), self._at, self._units.moves)
+            self.matrix.add(self.matrix.rows(1, upper=limit), self._at, self._clusters.moves)
 
     def _flow(self, origin: int, destination: int, forth: float, back: float = math.nan) -> IntArray:
-        """[station of the one unit, station of the other] A demand that is NaN makes no trip."""
-        fits, travel = self._units.fits, self._problem.travel
+        """[station of the one cluster, station of the other] A demand that is NaN makes no trip."""
+        fits, travel = self._clusters.fits, self._problem.travel
         possible, time = fits[origin, :, None] & fits[destination], np.where(np.isinf(travel), 0.0, travel)
         if not math.isnan(forth):
             possible &= np.isfinite(travel) & (forth * time <= self._ceiling)
@@ -109,11 +110,11 @@ class Model:
                 self.matrix.add(self._loads[:, None], leaving, self._cost(demand * time))
         return flow
 
-    def _tie(self, unit: int, flows: list[IntArray], *, exactly: bool) -> None:
-        """These flows, of which at most one is taken, start only at the unit's station."""
+    def _tie(self, cluster: int, flows: list[IntArray], *, exactly: bool) -> None:
+        """These flows, of which at most one is taken, start only at the cluster's station."""
         rows = self.matrix.rows(self._problem.station_count, 0 if exactly else -math.inf, 0)
         self.matrix.add(rows[:, None], np.stack(flows))
-        self.matrix.add(rows, self._at[unit], -1)
+        self.matrix.add(rows, self._at[cluster], -1)
 
     def _carry_certain_steps(self) -> None:
         for (one, other), (forth, back) in arcs(self._problem).certain.items():
@@ -128,7 +129,7 @@ class Model:
         flows: defaultdict[tuple[int, str], list[IntArray]] = defaultdict(list)
         covered: defaultdict[tuple[int, str], int] = defaultdict(int)
         for (earlier, later), owners in steps.items():
-            flow = self._flow(self._unit(earlier), self._unit(later), problem.demand[product])
+            flow = self._flow(self._cluster(earlier), self._cluster(later), problem.demand[product])
             taken = matrix.rows(1, 0, 0)
             matrix.add(taken, flow)
             matrix.add(taken, chosen[owners], -1)
@@ -136,9 +137,9 @@ class Model:
                 flows[end].append(side)
                 covered[end] += len(owners)
         for end, sides in flows.items():
-            self._tie(self._unit(end[0]), sides, exactly=covered[end] == len(chosen))
+            self._tie(self._cluster(end[0]), sides, exactly=covered[end] == len(chosen))
 
-    def _keep_free_orders_downstream(self) -> None:
+    def _keep_free_sequences_downstream(self) -> None:
         """On a one-way line with free travel, a product can be built if no precedence points upstream."""
         problem = self._problem
         if Feature.FORBIDDEN_TRIPS not in problem.features:
@@ -147,11 +148,11 @@ class Model:
         for earlier, later in problem.precedences:
             if not len(problem.sequences[problem.operation_product[earlier]]):
                 row = self.matrix.rows(1, upper=0)
-                self.matrix.add(row, self._at[self._unit(earlier)], rank)
-                self.matrix.add(row, self._at[self._unit(later)], -rank)
+                self.matrix.add(row, self._at[self._cluster(earlier)], rank)
+                self.matrix.add(row, self._at[self._cluster(later)], -rank)
 
-    def _unit(self, operation: int) -> int:
-        return int(self._units.of_part[self._problem.operation_part[operation]])
+    def _cluster(self, operation: int) -> int:
+        return int(self._clusters.of_part[self._problem.operation_part[operation]])
 
 
 def _least_cost(problem: Problem) -> float:

@@ -15,7 +15,7 @@ import numpy as np
 from fas_solvers.evaluation.evaluator import evaluate
 from fas_solvers.messages.wording import counted, first_few, named, quote
 from fas_solvers.problem import Feature, IntArray, Plan, Problem
-from fas_solvers.problem.derived import units
+from fas_solvers.problem.derived import clusters
 from fas_solvers.problem.feeders import pieces, stations_of_operations
 
 
@@ -25,16 +25,16 @@ def is_legible(problem: Problem, plan: Plan) -> bool:
 
 
 def salvage(problem: Problem, plan: Plan) -> Plan:
-    """Its feeders that keep the rules on where feeders stand, and the valid orders that are closest to its own."""
-    of_part, stands = units(problem).of_part, _admitted(problem, plan)
-    stations = np.array([(stands[unit] or [-1])[0] for unit in of_part.tolist()], np.int64)
-    order = _closest_orders(problem, plan.order)
-    spares = [(part, station) for part, unit in enumerate(of_part.tolist()) for station in stands[unit][1:]]
+    """Its feeders that keep the rules on where feeders stand, and the valid sequences that are closest to its own."""
+    of_part, stands = clusters(problem).of_part, _admitted(problem, plan)
+    stations = np.array([(stands[cluster] or [-1])[0] for cluster in of_part.tolist()], np.int64)
+    sequences = _closest_sequences(problem, plan.order)
+    spares = [(part, station) for part, cluster in enumerate(of_part.tolist()) for station in stands[cluster][1:]]
     if not spares:
-        return Plan(stations, order)
+        return Plan(stations, sequences)
     uses = zip(of_part[problem.operation_part].tolist(), stations_of_operations(problem, plan).tolist(), strict=True)
-    done_at = [station if station in stands[unit] else (stands[unit] or [-1])[0] for unit, station in uses]
-    return Plan(stations, order, spares=spares, operation_stations=done_at)
+    done_at = [station if station in stands[cluster] else (stands[cluster] or [-1])[0] for cluster, station in uses]
+    return Plan(stations, sequences, spares=spares, operation_stations=done_at)
 
 
 def account(problem: Problem, plan: Plan, mended: Plan | None) -> str:
@@ -59,8 +59,8 @@ def _anywhere(plan: Plan) -> Plan:
 
 
 def _admitted(problem: Problem, plan: Plan) -> list[list[int]]:
-    """[unit] Its stations. Where not all can stay, spares give way first, then those easiest to place."""
-    table, has_spares = units(problem), Feature.SPARE_FEEDERS in problem.features
+    """[cluster] Its stations. Where not all can stay, spares give way first, then those easiest to place."""
+    table, has_spares = clusters(problem), Feature.SPARE_FEEDERS in problem.features
     of_part, size = table.of_part.tolist(), np.bincount(table.of_part).tolist()
     most = pieces(problem).most.tolist() if has_spares else [1] * len(size)
     groups: defaultdict[int, list[int]] = defaultdict(list)
@@ -71,32 +71,41 @@ def _admitted(problem: Problem, plan: Plan) -> list[list[int]]:
     moves = math.inf if problem.max_feeder_moves is None else problem.max_feeder_moves
     spares = math.inf if problem.spare_feeders is None else problem.spare_feeders
     stands: list[list[int]] = [[] for _ in size]
-    for unit, station in _by_claim(problem, plan):
-        seats, moved = {(group, station) for group in groups.get(unit, ())}, int(table.moves[unit, station])
-        extra = size[unit] if stands[unit] else 0
-        has_room = table.slots[unit] <= room[station] and len(stands[unit]) < most[unit]
+    for cluster, station in _by_claim(problem, plan):
+        seats, moved = {(group, station) for group in groups.get(cluster, ())}, int(table.moves[cluster, station])
+        extra = size[cluster] if stands[cluster] else 0
+        has_room = table.slots[cluster] <= room[station] and len(stands[cluster]) < most[cluster]
         if has_room and moved <= moves and extra <= spares and taken.isdisjoint(seats):
-            stands[unit].append(station)
-            room[station] -= table.slots[unit]
+            stands[cluster].append(station)
+            room[station] -= table.slots[cluster]
             moves, spares = moves - moved, spares - extra
             taken |= seats
     return stands
 
 
 def _by_claim(problem: Problem, plan: Plan) -> list[tuple[int, int]]:
-    """The units with their allowed stations. Parts that must now be together first try where most of them stand."""
-    table, ranks = units(problem), Counter[int]()
+    """The clusters with their allowed stations. Parts that must now be together first try where most of them stand."""
+    table, ranks = clusters(problem), Counter[int]()
     votes = Counter((int(table.of_part[part]), station) for part, station in feeders_in(plan))
     choices, claims = np.count_nonzero(table.fits, axis=1), []
-    for (unit, station), _ in votes.most_common():
-        if table.fits[unit, station]:
-            ranks[unit] += 1
-            claims.append((ranks[unit], choices[unit], table.slots[unit], -table.work[unit, station], unit, station))
+    for (cluster, station), _ in votes.most_common():
+        if table.fits[cluster, station]:
+            ranks[cluster] += 1
+            claims.append(
+                (
+                    ranks[cluster],
+                    choices[cluster],
+                    table.slots[cluster],
+                    -table.work[cluster, station],
+                    cluster,
+                    station,
+                )
+            )
     return [claim[-2:] for claim in sorted(claims)]
 
 
-def _closest_orders(problem: Problem, order: IntArray) -> IntArray:
-    closest, position = order.copy(), np.argsort(order)
+def _closest_sequences(problem: Problem, sequences: IntArray) -> IntArray:
+    closest, position = sequences.copy(), np.argsort(sequences)
     earlier, later = position[problem.precedences].reshape(-1, 2).T
     unsorted = set(problem.operation_product[earlier[earlier > later]].tolist())
     before: defaultdict[int, list[int]] = defaultdict(list)
@@ -106,14 +115,14 @@ def _closest_orders(problem: Problem, order: IntArray) -> IntArray:
         if len(rows := problem.sequences[product]):
             closest[start:end] = rows[np.argmin(np.abs(position[rows] - np.arange(start, end)).sum(axis=1))]
         elif product in unsorted:
-            closest[start:end] = _pulled_forward(order[start:end].tolist(), before)
+            closest[start:end] = _pulled_forward(sequences[start:end].tolist(), before)
     return closest
 
 
-def _pulled_forward(order: list[int], before: defaultdict[int, list[int]]) -> list[int]:
+def _pulled_forward(sequences: list[int], before: defaultdict[int, list[int]]) -> list[int]:
     """An operation that comes too late goes just before the first one that waits for it."""
     done: dict[int, None] = {}
-    stack = order[::-1]
+    stack = sequences[::-1]
     while stack:
         if waiting := [each for each in before[stack[-1]] if each not in done]:
             stack += waiting
@@ -138,6 +147,6 @@ def _changes(problem: Problem, plan: Plan, mended: Plan) -> Iterator[str]:
     for verb, phrases in (("placed", placed), ("moved", moved), ("took out", removed)):
         if phrases:
             yield f"{verb} {first_few(phrases)}"
-    if len(reordered := np.unique(problem.operation_product[plan.order != mended.order])):
-        yield f"changed the order of {named(problem.product_ids, reordered)}"
+    if len(resequenced := np.unique(problem.operation_product[plan.order != mended.order])):
+        yield f"changed the order of {named(problem.product_ids, resequenced)}"
     yield f"kept {len(old & new)} of {counted(len(old), 'feeder')} in place"

@@ -18,7 +18,7 @@ from fas_solvers.messages.findings import Finding
 from fas_solvers.plugins.compiled import Kernels
 from fas_solvers.problem import TOLERANCE, Objective, Plan, Problem
 from fas_solvers.problem.feeders import moved_feeders
-from fas_solvers.replanning import replan, salvage
+from fas_solvers.replanning import current_feeders, salvage
 from fas_solvers.running.outcome import Outcome, Progress, Resumed, Settings, Status, StopReason
 from fas_solvers.running.tally import SolverFaultError, Standing, Tally
 from fas_solvers.searches.budget import ITERATIONS_PER_SECOND
@@ -45,7 +45,7 @@ def prepare(solver: Solver, problem: Problem | None = None) -> None:
 def kernels_for(solver: Solver, problem: Problem | None = None) -> tuple[str, ...]:
     """Those of ours that `prepare` loads."""
     own = (*solver.prepare.needed(problem), TIDYING) if isinstance(solver.prepare, Kernels) else ()
-    replans = bool(own) if problem is None else replan.applies(problem)
+    replans = bool(own) if problem is None else current_feeders.exist(problem)
     if problem is not None and problem.objective.needs_schedule and BOOKING not in own:
         own = (*own, BOOKING)
     if bool(own) if problem is None else problem._mends_start:
@@ -298,7 +298,7 @@ class Search(Standing):
     def _try_todays_plan(self) -> None:
         is_free = self._problem.kept_plan is None
         problem = self._problem if is_free else replace(self._problem, kept_plan=None)
-        if (today := replan.todays_plan(problem, self.time_left())) is not None:
+        if (today := current_feeders.todays_plan(problem, self.time_left())) is not None:
             evaluation = evaluate(problem, today)
             if evaluation.broken_rules:
                 self._warnings.append(Finding("parts", f"today's layout breaks a rule: {evaluation.broken_rules[0]}"))
@@ -309,7 +309,7 @@ class Search(Standing):
 
     def _try_only_plan(self) -> None:
         problem, tally = self._problem, self._tally
-        if problem.kept_plan is None and (only := replan.only_plan(problem)) is not None:
+        if problem.kept_plan is None and (only := current_feeders.only_plan(problem)) is not None:
             evaluation = evaluate(problem, only)
             self._reasons = tuple(f"only one plan is left, and it breaks a rule: {x}" for x in evaluation.broken_rules)
             if not self._reasons:
@@ -319,8 +319,8 @@ class Search(Standing):
 
     def _spare_moves(self) -> None:
         problem, tally = self._problem, self._tally
-        if tally.plan is not None and replan.applies(problem):
-            tally.add_plan(replan.with_fewer_moves(problem, tally.plan), on_tie=True)
+        if tally.plan is not None and current_feeders.exist(problem):
+            tally.add_plan(current_feeders.with_fewer_moves(problem, tally.plan), on_tie=True)
             if (problem.current_station >= 0).all() and not len(moved_feeders(problem, tally.plan)):
                 self._current_max_load = tally.load
 

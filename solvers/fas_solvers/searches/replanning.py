@@ -10,7 +10,7 @@ from fas_solvers.jit.compiler import helper, kernel
 from fas_solvers.jit.random_numbers import new_rng
 from fas_solvers.jit.records import Record
 from fas_solvers.problem import BoolArray, IntArray, Objective, Plan, Problem
-from fas_solvers.searches.anneal.annealer import anneal_briefly, anneal_orders
+from fas_solvers.searches.anneal.annealer import anneal_briefly, anneal_sequences
 from fas_solvers.searches.greedy.construction import construct, shorten_routes
 from fas_solvers.state.model import cell_of, finest_cell
 from fas_solvers.state.rules import (
@@ -20,7 +20,7 @@ from fas_solvers.state.rules import (
     exchange,
     max_load,
     reload,
-    restore_orders,
+    restore_sequences,
     shift_feeder,
     undo,
     value,
@@ -47,14 +47,14 @@ def best_sequences(problem: Problem, stations: IntArray, seconds: float = np.inf
     """Annealing cannot be interrupted, so a large cell goes without it unless it takes a small share of `seconds`."""
     cell = cell_of(problem)
     state = new_state(cell.model, new_rng(0))
-    state.now.station[cell.part_unit] = stations
+    state.now.station[cell.part_cluster] = stations
     reload(state, state.now)
     shorten_routes(state)
     has_time = _ANNEALING_SECONDS * (len(cell.model.hop_from) + len(cell.model.uses)) < max(0.05, seconds / 2)
     # The shortest routes already avoid each forbidden trip that any could.
     is_sound = state.best_load < np.inf and problem.allowed[np.arange(len(stations)), stations].all()
     if has_time and is_sound and cell.model.travel.any():
-        anneal_orders(state)
+        anneal_sequences(state)
     return Plan(stations, to_plan(cell, state.best if state.best_load < np.inf else state.now).order)
 
 
@@ -72,9 +72,9 @@ def undo_idle_moves(problem: Problem, plan: Plan) -> Plan:
     model, state = cell.model, new_state(cell.model, new_rng(0))
     read_plan(cell, plan, state.now)
     stations = state.now.station[:-1]
-    if not model.any_shared and model.moves[np.arange(model.units), stations].any():
+    if not model.any_shared and model.moves[np.arange(model.clusters), stations].any():
         images = np.vstack([stations, symmetries(model)[:, stations]])
-        stations[:] = images[model.moves[np.arange(model.units), images].sum(axis=1).argmin()]
+        stations[:] = images[model.moves[np.arange(model.clusters), images].sum(axis=1).argmin()]
     reload(state, state.now)
     _return_feeders(Undoing(state=state, limit=state.load[:-1].max() * (1 + NOISE), value=0.0))
     return to_plan(cell, state.now)
@@ -82,7 +82,7 @@ def undo_idle_moves(problem: Problem, plan: Plan) -> Plan:
 
 @kernel
 def _return_feeders(undoing: Undoing) -> None:
-    """Exchange stations, return units and trade them, for as long as that spares a move and costs no load."""
+    """Exchange stations, return clusters and trade them, for as long as that spares a move and costs no load."""
     state, model = undoing.state, undoing.state.model
     before, undoing.value = state.moved + 1, value(state) * (1 + NOISE)
     while 0 < state.moved < before:
@@ -93,32 +93,32 @@ def _return_feeders(undoing: Undoing) -> None:
                     moved = state.moved
                     begin(state)
                     exchange(state, one, other)
-                    undoing.effort += model.units // 16
+                    undoing.effort += model.clusters // 16
                     _keep_if_spared(undoing, moved)
-        for unit in range(model.units):
-            for option in range(model.option_count[unit] if undoing.effort < _RETURNS_UNTIL else 0):
-                _return_unit(undoing, unit, model.options[unit, option])
+        for cluster in range(model.clusters):
+            for option in range(model.option_count[cluster] if undoing.effort < _RETURNS_UNTIL else 0):
+                _return_cluster(undoing, cluster, model.options[cluster, option])
 
 
 @helper
-def _return_unit(undoing: Undoing, unit: int, target: int) -> None:
-    """Try it alone, then in a trade with each unit at the target."""
-    state, model, origin = undoing.state, undoing.state.model, undoing.state.now.station[unit]
-    if model.moves[unit, target] >= model.moves[unit, origin]:
+def _return_cluster(undoing: Undoing, cluster: int, target: int) -> None:
+    """Try it alone, then in a trade with each cluster at the target."""
+    state, model, origin = undoing.state, undoing.state.model, undoing.state.now.station[cluster]
+    if model.moves[cluster, target] >= model.moves[cluster, origin]:
         return
-    partners = model.units if undoing.effort < _TRADES_UNTIL else 0
+    partners = model.clusters if undoing.effort < _TRADES_UNTIL else 0
     undoing.effort += partners // 64
     for partner in range(-1, partners):
         if partner >= 0 and not (state.now.station[partner] == target and model.allowed[partner, origin]):
             continue
-        for keep_orders in range(2 if len(model.uses) else 1):
+        for keep_sequences in range(2 if len(model.uses) else 1):
             moved = state.moved
             begin(state)
-            shift_feeder(state, unit, target)
+            shift_feeder(state, cluster, target)
             if partner >= 0:
                 shift_feeder(state, partner, origin)
-            if keep_orders:
-                restore_orders(state)
+            if keep_sequences:
+                restore_sequences(state)
             if _keep_if_spared(undoing, moved):
                 return
 
@@ -126,7 +126,7 @@ def _return_unit(undoing: Undoing, unit: int, target: int) -> None:
 @helper
 def _keep_if_spared(undoing: Undoing, moved: int) -> bool:
     state = undoing.state
-    undoing.effort += 1 + state.journal.units + 4 * state.journal.steps + state.model.stations // 32
+    undoing.effort += 1 + state.journal.clusters + 4 * state.journal.steps + state.model.stations // 32
     if state.moved < moved and not breach(state) and max_load(state) <= undoing.limit and value(state) <= undoing.value:
         return True
     undo(state)

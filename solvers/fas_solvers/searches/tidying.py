@@ -55,7 +55,7 @@ def without_idle_trips(problem: Problem, plan: Plan) -> Plan:
     state = new_state(cell.model, new_rng(0))
     read_plan(cell, plan, state.now)
     reload(state, state.now)
-    loads, effort = state.load[:-1], min(_MOST_EFFORT, _EFFORT_PER_PAIR * cell.model.units**2)
+    loads, effort = state.load[:-1], min(_MOST_EFFORT, _EFFORT_PER_PAIR * cell.model.clusters**2)
     tidying = Tidying(
         state=state,
         limit=loads.max() * (1 + NOISE),
@@ -70,12 +70,12 @@ def without_idle_trips(problem: Problem, plan: Plan) -> Plan:
 
 
 def _counting_cell(problem: Problem) -> Cell:
-    """A cell in which the order of every product matters, and each trip is counted as forbidden ones are elsewhere."""
+    """Build a cell in which every product's sequence matters, and every trip is counted as if it were forbidden."""
     is_trip, is_open = ~np.eye(problem.station_count, dtype=bool), np.isfinite(problem.travel)
     dearer = problem.travel + is_trip * (problem.travel[is_open].max() * 1e-3 or 1.0)
     demand = np.where(problem.demand > 0, problem.demand, 1e-30 * (problem.demand.max(initial=0.0) or 1.0))
     counting = replace(problem, travel=dearer, demand=demand)
-    cell = build_cell(counting, derived.units(relaxed(counting)).of_part)
+    cell = build_cell(counting, derived.clusters(relaxed(counting)).of_part)
     model = cell.model
     model.travel[:-1, :-1] *= np.divide(problem.travel, dearer, out=np.zeros(dearer.shape), where=is_open & is_trip)
     model.forbidden[:-1, :-1] = np.where(is_open, is_trip, _FORBIDDEN)
@@ -85,52 +85,55 @@ def _counting_cell(problem: Problem) -> Cell:
 
 @kernel
 def _tidy(tidying: Tidying) -> None:
-    """First each product's order alone, whatever the effort; then feeders too, at random."""
+    """First each product's sequence alone, whatever the effort; then feeders too, at random."""
     state, model = tidying.state, tidying.state.model
     tidying.value = value(state) * (1 + NOISE)
     sequences, turn = len(model.sequence_product), 0
-    orders = sequences + len(model.free_demand)
-    while turn <= orders or (tidying.effort > 0 and tidying.trips > 0):
+    choices = sequences + len(model.free_demand)
+    while turn <= choices or (tidying.effort > 0 and tidying.trips > 0):
         trips = tidying.trips
         begin(state)
         if turn < sequences:
             choose(state, turn)
-        elif turn < orders:
+        elif turn < choices:
             reroute(state, turn - sequences, 0)
-        elif turn > orders:
+        elif turn > choices:
             _try_at_random(tidying)
-            tidying.effort -= 10 + 3 * model.stations + 20 * (state.journal.units + state.journal.steps)
-        _settle(tidying, int(turn < orders))
-        if turn == orders or (turn > orders and tidying.trips < trips):
+            tidying.effort -= 10 + 3 * model.stations + 20 * (state.journal.clusters + state.journal.steps)
+        _settle(tidying, int(turn < choices))
+        if turn == choices or (turn > choices and tidying.trips < trips):
             copy_layout(state.now, state.best)
-            tidying.effort -= (model.units + len(model.step_unit)) // 8
+            tidying.effort -= (model.clusters + len(model.step_cluster)) // 8
         turn += 1
 
 
 @helper
 def _try_at_random(tidying: Tidying) -> None:
-    """Move a unit, send up to two others back, and perhaps order one of its products anew."""
+    """Move a cluster, send up to two others back, and perhaps resequence one of its products."""
     state, model = tidying.state, tidying.state.model
-    unit = pick(state.rng, model.units)
-    origin, target = state.now.station[unit], model.options[unit, pick(state.rng, model.option_count[unit])]
+    cluster = pick(state.rng, model.clusters)
+    origin, target = state.now.station[cluster], model.options[cluster, pick(state.rng, model.option_count[cluster])]
     if target != origin:
-        shift(state, unit, target)
+        shift(state, cluster, target)
     for _ in range(pick(state.rng, 3) if target != origin else 0):
-        other = pick(state.rng, model.units)
-        for _ in range(min(model.units, 4 * model.stations)):
-            if other != unit and state.now.station[other] == target and model.allowed[other, origin]:
+        other = pick(state.rng, model.clusters)
+        for _ in range(min(model.clusters, 4 * model.stations)):
+            if other != cluster and state.now.station[other] == target and model.allowed[other, origin]:
                 shift(state, other, origin)
                 break
-            other = other + 1 if other + 1 < model.units else 0
-    uses, users = model.first_use[unit + 1] - model.first_use[unit], model.first_user[unit + 1] - model.first_user[unit]
+            other = other + 1 if other + 1 < model.clusters else 0
+    uses, users = (
+        model.first_use[cluster + 1] - model.first_use[cluster],
+        model.first_user[cluster + 1] - model.first_user[cluster],
+    )
     tidying.effort -= 4 * (uses + users)
     if uses and (target == origin or pick(state.rng, 8) == 0):
-        product = model.step_product[model.uses[model.first_use[unit] + pick(state.rng, uses)]]
+        product = model.step_product[model.uses[model.first_use[cluster] + pick(state.rng, uses)]]
         state.visits[0] = target
         reroute(state, product, 1)
         tidying.effort -= 10 * (model.first_step[product + 1] - model.first_step[product])
     elif users and (target == origin or pick(state.rng, 8) == 0):
-        product = model.users[model.first_user[unit] + pick(state.rng, users)]
+        product = model.users[model.first_user[cluster] + pick(state.rng, users)]
         first = model.first_sequence[product]
         choose(state, first + pick(state.rng, model.first_sequence[product + 1] - first))
         tidying.effort -= 10 * (model.first_hop[first + 1] - model.first_hop[first])
@@ -142,10 +145,11 @@ def _settle(tidying: Tidying, fewer: int) -> None:
     state, journal = tidying.state, tidying.state.journal
     if state.forbidden_trips + fewer <= tidying.trips and not (state.slots_over or state.clashes or state.feeders_over):
         load, more_work = total_load(state), 0.0
-        for entry in range(journal.units):
-            unit = journal.unit[entry]
+        for entry in range(journal.clusters):
+            cluster = journal.cluster[entry]
             more_work += (
-                state.model.work[unit, state.now.station[unit]] - state.model.work[unit, journal.unit_station[entry]]
+                state.model.work[cluster, state.now.station[cluster]]
+                - state.model.work[cluster, journal.cluster_station[entry]]
             )
         travels_no_more = load - more_work <= tidying.load * (1 + NOISE)
         needs_no_more = state.moved <= tidying.moved and state.spares <= tidying.spares

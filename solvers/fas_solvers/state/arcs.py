@@ -1,4 +1,4 @@
-"""Orders seen as arcs between units: the first unit's station must reach the second's."""
+"""Sequences and precedences seen as arcs between clusters: the first cluster's station must reach the second's."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from fas_solvers.state.model import Model
 
 def precedence_arcs(model: Model) -> IntArray:
     """[arc, 2] Those of the free products."""
-    step_after = np.repeat(np.arange(len(model.step_unit)), np.diff(model.first_earlier))
-    return distinct_arcs(model.step_unit[np.stack([model.earlier, step_after], axis=1)])
+    step_after = np.repeat(np.arange(len(model.step_cluster)), np.diff(model.first_earlier))
+    return distinct_arcs(model.step_cluster[np.stack([model.earlier, step_after], axis=1)])
 
 
 def sequence_arcs(model: Model, sequences: IntArray) -> IntArray:

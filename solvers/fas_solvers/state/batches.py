@@ -18,10 +18,10 @@ def add_product_load(state: State, product: int, station: int, load: float) -> N
 
 
 @helper
-def add_shares(state: State, unit: int, station: int, sign: int) -> None:
-    """A unit's work, for each of its products."""
+def add_shares(state: State, cluster: int, station: int, sign: int) -> None:
+    """A cluster's work, for each of its products."""
     model = state.model
-    for share in range(model.first_share[unit], model.first_share[unit + 1]):
+    for share in range(model.first_share[cluster], model.first_share[cluster + 1]):
         add_product_load(state, model.share_product[share], station, sign * model.share_work[share, station])
 
 

@@ -1,6 +1,6 @@
 """A *course* holds each product to one listed sequence and to one branch of the layout.
 
-Under a course, the rules of order are all arcs and allowed stations, as on a plain line.
+Under a course, the rules on sequences are all arcs and allowed stations, as on a plain line.
 """
 
 from __future__ import annotations
@@ -20,9 +20,9 @@ class Course(NamedTuple):
     choice: IntArray
     """[listed product] Its sequence."""
     allowed: BoolArray
-    """[unit, station] It is allowed there, and the station is on the branch of each of its products."""
+    """[cluster, station] It is allowed there, and the station is on the branch of each of its products."""
     arcs: IntArray
-    """[arc, 2] The first unit's station must reach the second's."""
+    """[arc, 2] The first cluster's station must reach the second's."""
 
 
 def astray(model: Model) -> BoolArray:
@@ -45,10 +45,10 @@ def course_of(cell: Cell, layout: Layout, random: np.random.Generator, changes: 
     choice = np.where(is_drawn[cell.listed] & (random.random(len(drawn)) < 0.7), drawn, layout.choice)
     allowed = model.allowed > 0
     if (apart := astray(model)).any():
-        unit, product = cell.operation_unit, problem.operation_product
+        cluster, product = cell.operation_cluster, problem.operation_product
         liking = random.random((problem.product_count, model.stations + 1))
-        np.add.at(liking, (product, layout.station[unit]), ~is_drawn[product])
-        np.logical_and.at(allowed, unit, _branches(apart, liking[:, :-1])[product])
+        np.add.at(liking, (product, layout.station[cluster]), ~is_drawn[product])
+        np.logical_and.at(allowed, cluster, _branches(apart, liking[:, :-1])[product])
     return Course(
         choice, allowed, distinct_arcs(np.concatenate([precedence_arcs(model), sequence_arcs(model, choice)]))
     )

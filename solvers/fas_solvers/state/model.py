@@ -1,11 +1,11 @@
 """The problem as kernels see it.
 
-- Parts that must stand together are merged into one *unit*, so that no search can part them.
-- There is one station more than the cell has, `nowhere`, with no work and no travel. Units wait there until they are
+- Parts that must stand together are merged into one *cluster*, so that no search can part them.
+- There is one station more than the cell has, `nowhere`, with no work and no travel. Clusters wait there until they are
   placed, and every freely ordered route begins and ends there, which spares the kernels their edge cases.
-- A product is *listed* (it has sequences to choose from), *free* (the search orders it), or left out because no order
-  of it costs or breaks anything, or because it need only visit its stations in the direction of travel.
-- Where a part may have spare feeders, its operations can be units of their own, which *share* its feeders.
+- A product is *listed* (it has sequences to choose from), *free* (the search sequences it), or left out because no
+  sequence of it costs or breaks anything, or because it need only visit its stations in the direction of travel.
+- Where a part may have spare feeders, its operations can be clusters of their own, which *share* its feeders.
 - Times are divided by a power of two, which is exact, so that loads fit single precision whatever the user's unit.
 """
 
@@ -22,18 +22,19 @@ from numpy.typing import NDArray
 from fas_solvers.jit.records import Floats, FloatTable, Ints, IntTable, Longs, Record
 from fas_solvers.problem import LIMIT_ROUNDING, BoolArray, Feature, FloatArray, IntArray, Objective, Problem, derived
 from fas_solvers.problem.feeders import pieces, relaxed
-from fas_solvers.state.indexing import hop_fields, without_implied
+from fas_solvers.state.hop_tables import hop_fields, without_implied
 from fas_solvers.state.runs import runs, starts_of
-from fas_solvers.state.sharing import feeder_fields
+from fas_solvers.state.shared_feeders import feeder_fields
 
 _BLOCK = 1024
-"""Rows of a [unit, station] table that are worked on at once: fresh memory for a whole one costs more than the work."""
+"""Rows of a [cluster, station] table that are worked on at once: fresh memory for a whole one costs more than the work.
+"""
 
 
 class Model(Record):
-    """A `first_x` array cuts the array `x` into one run for each unit, product, sequence or operation."""
+    """A `first_x` array cuts the array `x` into one run for each cluster, product, sequence or operation."""
 
-    units: int
+    clusters: int
     stations: int
     """Also the index of `nowhere`."""
     capacity: Longs
@@ -51,24 +52,27 @@ class Model(Record):
     allowed: IntTable
     option_count: Ints
     options: IntTable
-    """[unit] Its allowed stations first, those where it takes least work foremost."""
+    """[cluster] Its allowed stations first, those where it takes least work foremost."""
     home: Ints
-    """[unit] Where most of its feeders stand today, or `nowhere`."""
+    """[cluster] Where most of its feeders stand today, or `nowhere`."""
     moves: IntTable
-    """[unit, station] How many of its feeders would leave their current station."""
+    """[cluster, station] How many of its feeders would leave their current station."""
     max_moves: int
     first_group: Ints
     groups: Ints
-    """The `apart` groups that a unit is in."""
+    """The `apart` groups that a cluster is in."""
     group_count: int
     any_side_rules: bool
     """Whether there are `apart` groups or current stations at all, or the stations in use are counted."""
 
     shared: Ints
-    """[unit] The feeders that it shares, or -1. Its slots, moves and groups are theirs, and count once at a station."""
+    """[cluster] The feeders that it shares, or -1.
+
+    Its slots, moves and groups are theirs, and count once at a station.
+    """
     first_sharer: Ints
     sharers: Ints
-    """The units that share some feeders."""
+    """The clusters that share some feeders."""
     most_feeders: Ints
     feeder_parts: Ints
     """[shared] How many stations those may stand at, and how many parts they are for."""
@@ -83,7 +87,7 @@ class Model(Record):
     first_share: Ints
     share_product: Ints
     share_work: FloatTable
-    """[share, station] For the batch time, a unit's work for one product."""
+    """[share, station] For the batch time, a cluster's work for one product."""
     listed_product: Ints
     free_product: Ints
     """Their numbers in the problem."""
@@ -94,11 +98,11 @@ class Model(Record):
     first_hop: Ints
     hop_from: Ints
     hop_to: Ints
-    """A hop joins consecutive operations of a listed sequence that are in different units."""
+    """A hop joins consecutive operations of a listed sequence that are in different clusters."""
     hop_sequence: Ints
     first_touch: Ints
     touches: Ints
-    """The hops that leave or enter a unit, in the order of their sequences."""
+    """The hops that leave or enter a cluster, in the order of their sequences."""
     first_user: Ints
     users: Ints
     """The listed products that have such a hop."""
@@ -106,7 +110,7 @@ class Model(Record):
     free_demand: Floats
     first_step: Ints
     """A step is an operation of a free product, or the blank that stands before and after each product."""
-    step_unit: Ints
+    step_cluster: Ints
     step_product: Ints
     first_earlier: Ints
     earlier: Ints
@@ -114,7 +118,7 @@ class Model(Record):
     later: Ints
     first_use: Ints
     uses: Ints
-    """The steps of a unit."""
+    """The steps of a cluster."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,9 +129,9 @@ class Cell:
     model: Model
     scale: float
     """A load in the model times this is the load in the problem."""
-    part_unit: IntArray
+    part_cluster: IntArray
     """[piece] With no spare feeders, the pieces are the parts."""
-    operation_unit: IntArray
+    operation_cluster: IntArray
     by_reach: BoolArray
     """[product] Whether it is left out, to visit its stations from upstream down."""
     listed: IntArray
@@ -141,19 +145,19 @@ def cell_of(problem: Problem) -> Cell:
     """The last cell is kept, since a solver's phases and threads all ask for the same one."""
     if Feature.SPARE_FEEDERS in problem.features:
         return build_cell(problem, pieces(problem).feeder)
-    return build_cell(problem, derived.units(problem).of_part)
+    return build_cell(problem, derived.clusters(problem).of_part)
 
 
 @lru_cache(maxsize=1)
 def finest_cell(problem: Problem) -> Cell:
     """One that has every plan. In `cell_of` each part has one feeder."""
     if Feature.SPARE_FEEDERS in problem.features:
-        return build_cell(problem, derived.units(relaxed(problem)).of_part)
+        return build_cell(problem, derived.clusters(relaxed(problem)).of_part)
     return cell_of(problem)
 
 
-def build_cell(problem: Problem, part_unit: IntArray) -> Cell:
-    """A unit that shares feeders must use no others."""
+def build_cell(problem: Problem, part_cluster: IntArray) -> Cell:
+    """A cluster that shares feeders must use no others."""
     plain = relaxed(problem)
     finite = np.isfinite(problem.travel)
     longest = float(problem.travel[finite].max())
@@ -171,27 +175,27 @@ def build_cell(problem: Problem, part_unit: IntArray) -> Cell:
         by_reach[problem.operation_product[problem.precedences[:, 0]]] = False
         matters &= ~by_reach
     listed, free = np.flatnonzero(matters & has_list), np.flatnonzero(matters & ~has_list)
-    units = int(part_unit.max(initial=-1)) + 1
-    operation_unit = part_unit[plain.operation_part]
+    clusters = int(part_cluster.max(initial=-1)) + 1
+    operation_cluster = part_cluster[plain.operation_part]
     step_operation = _steps(problem, free)
     model = Model(
         **_station_fields(problem, hop),
-        **_unit_fields(plain, part_unit, units, scale) | feeder_fields(problem, part_unit, units),
-        **_objective_fields(problem, part_unit, units, scale),
+        **_cluster_fields(plain, part_cluster, clusters, scale) | feeder_fields(problem, part_cluster, clusters),
+        **_objective_fields(problem, part_cluster, clusters, scale),
         listed_product=listed,
         free_product=free,
-        **_listed_fields(problem, listed, operation_unit, units),
-        **_free_fields(problem, free, step_operation, operation_unit, units),
+        **_listed_fields(problem, listed, operation_cluster, clusters),
+        **_free_fields(problem, free, step_operation, operation_cluster, clusters),
         listed_demand=demand[listed],
         free_demand=demand[free],
     )
     model.any_side_rules |= model.counts_stations
-    return Cell(problem, model, scale, part_unit, operation_unit, by_reach, listed, free, step_operation)
+    return Cell(problem, model, scale, part_cluster, operation_cluster, by_reach, listed, free, step_operation)
 
 
 def least_work(model: Model) -> FloatArray:
-    """[unit] Its work at the allowed station where that is least."""
-    return model.work[np.arange(model.units), model.options[:, 0]]
+    """[cluster] Its work at the allowed station where that is least."""
+    return model.work[np.arange(model.clusters), model.options[:, 0]]
 
 
 def expected_flows(model: Model) -> FloatArray:
@@ -225,17 +229,17 @@ def _station_fields(problem: Problem, hop: float) -> dict[str, Any]:
     }
 
 
-def _unit_fields(problem: Problem, part_unit: IntArray, units: int, scale: float) -> dict[str, Any]:
-    table = derived.units(problem)
-    table = table if part_unit is table.of_part else derived.grouped(problem, part_unit)
-    work = np.zeros((units, problem.station_count + 1))
+def _cluster_fields(problem: Problem, part_cluster: IntArray, clusters: int, scale: float) -> dict[str, Any]:
+    table = derived.clusters(problem)
+    table = table if part_cluster is table.of_part else derived.grouped(problem, part_cluster)
+    work = np.zeros((clusters, problem.station_count + 1))
     np.divide(table.work, scale, out=work[:, :-1])
-    placed = np.bincount(part_unit[problem.current_station >= 0], minlength=units)
+    placed = np.bincount(part_cluster[problem.current_station >= 0], minlength=clusters)
     members = np.array([part for group in problem.apart for part in group], np.int64)
     group_of = np.repeat(np.arange(len(problem.apart)), np.array([len(group) for group in problem.apart], np.int64))
-    first_group, groups = runs(part_unit[members], group_of, units)
+    first_group, groups = runs(part_cluster[members], group_of, clusters)
     return {
-        "units": units,
+        "clusters": clusters,
         "slots": table.slots,
         "work": work,
         "allowed": table.allowed,
@@ -251,12 +255,12 @@ def _unit_fields(problem: Problem, part_unit: IntArray, units: int, scale: float
     }
 
 
-def _objective_fields(problem: Problem, part_unit: IntArray, units: int, scale: float) -> dict[str, Any]:
-    product = unit = np.zeros(0, np.int64)
+def _objective_fields(problem: Problem, part_cluster: IntArray, clusters: int, scale: float) -> dict[str, Any]:
+    product = cluster = np.zeros(0, np.int64)
     work, by_product = np.zeros((0, problem.station_count)), problem.objective is Objective.BATCH_TIME
     if by_product:
-        product, unit, work = derived.product_shares(relaxed(problem), part_unit)
-    first_share, shares = runs(unit, np.arange(len(unit)), units)
+        product, cluster, work = derived.product_shares(relaxed(problem), part_cluster)
+    first_share, shares = runs(cluster, np.arange(len(cluster)), clusters)
     return {
         "counts_stations": problem.objective is Objective.STATIONS,
         "by_product": by_product,
@@ -281,30 +285,30 @@ def _options(problem: Problem, work: FloatArray, allowed: BoolArray) -> NDArray[
     return options
 
 
-def _homes(problem: Problem, table: derived.Units) -> IntArray:
-    """[unit] Of the allowed stations where it has feeders today, the first with the most."""
+def _homes(problem: Problem, table: derived.Clusters) -> IntArray:
+    """[cluster] Of the allowed stations where it has feeders today, the first with the most."""
     standing = np.flatnonzero(problem.current_station >= 0)
     standing = standing[table.allowed[table.of_part[standing], problem.current_station[standing]]]
-    unit, station = table.of_part[standing], problem.current_station[standing]
-    best_first = np.lexsort((station, table.moves[unit, station]))
-    housed, best = np.unique(unit[best_first], return_index=True)
+    cluster, station = table.of_part[standing], problem.current_station[standing]
+    best_first = np.lexsort((station, table.moves[cluster, station]))
+    housed, best = np.unique(cluster[best_first], return_index=True)
     homes = np.full(len(table.slots), problem.station_count)
     homes[housed] = station[best_first[best]]
     return homes
 
 
-def _listed_fields(problem: Problem, listed: IntArray, operation_unit: IntArray, units: int) -> dict[str, Any]:
+def _listed_fields(problem: Problem, listed: IntArray, operation_cluster: IntArray, clusters: int) -> dict[str, Any]:
     flat = derived.listed(problem)
     which = np.searchsorted(flat.products, listed)
     counts = np.diff(flat.first_sequence, append=len(flat.starts))[which]
     first_sequence, sequence_product = starts_of(counts), np.repeat(np.arange(len(listed)), counts)
     sequences = np.arange(first_sequence[-1]) + (flat.first_sequence[which] - first_sequence[:-1])[sequence_product]
     hops = hop_fields(
-        units,
+        clusters,
         operations=flat.operations,
         starts=flat.starts[sequences],
         ends=flat.ends[sequences],
-        operation_unit=operation_unit,
+        operation_cluster=operation_cluster,
         sequence_product=sequence_product,
     )
     return {"first_sequence": first_sequence, "sequence_product": sequence_product, **hops}
@@ -318,23 +322,23 @@ def _steps(problem: Problem, free: IntArray) -> IntArray:
 
 
 def _free_fields(
-    problem: Problem, free: IntArray, step_operation: IntArray, operation_unit: IntArray, units: int
+    problem: Problem, free: IntArray, step_operation: IntArray, operation_cluster: IntArray, clusters: int
 ) -> dict[str, Any]:
     steps, count = np.flatnonzero(step_operation >= 0), len(step_operation)
-    step_of = np.full(len(operation_unit), -1)
+    step_of = np.full(len(operation_cluster), -1)
     step_of[step_operation[steps]] = steps
-    step_unit = np.full(count, units)
-    step_unit[steps] = operation_unit[step_operation[steps]]
+    step_cluster = np.full(count, clusters)
+    step_cluster[steps] = operation_cluster[step_operation[steps]]
     first_step = np.flatnonzero(step_operation < 0) + 1
     step_product = np.cumsum(step_operation < 0) - 1
     pairs = step_of[problem.precedences].reshape(-1, 2)
     pairs = without_implied(pairs.compress(pairs[:, 0] >= 0, axis=0), count)
     first_earlier, earlier = runs(pairs[:, 1], pairs[:, 0], count)
     first_later, later = runs(pairs[:, 0], pairs[:, 1], count)
-    first_use, uses = runs(step_unit[steps], steps, units)
+    first_use, uses = runs(step_cluster[steps], steps, clusters)
     return {
         "first_step": first_step,
-        "step_unit": step_unit,
+        "step_cluster": step_cluster,
         "step_product": step_product,
         "first_earlier": first_earlier,
         "earlier": earlier,

@@ -1,4 +1,4 @@
-"""The home of precedence: the orders of the free products. No function here ever breaks an `after`."""
+"""The home of precedence: the sequences of the free products. No function here ever breaks an `after`."""
 
 from __future__ import annotations
 
@@ -23,12 +23,12 @@ def add_route(state: State, product: int, sign: int) -> None:
 
 @helper
 def index_route(state: State, product: int) -> None:
-    """Derive `position` and `route` from the product's order."""
+    """Derive `position` and `route` from the product's sequence."""
     model = state.model
     for position in range(model.first_step[product] - 1, model.first_step[product + 1]):
-        step = state.now.order[position]
+        step = state.now.sequence[position]
         state.position[step] = position
-        state.route[position] = state.now.station[model.step_unit[step]]
+        state.route[position] = state.now.station[model.step_cluster[step]]
 
 
 @helper
@@ -87,14 +87,14 @@ def _add_stop(state: State, step: int, sign: int) -> None:
 
 @helper
 def slide(state: State, step: int, position: int, station: int) -> None:
-    order, here = state.now.order, state.position[step]
+    sequence, here = state.now.sequence, state.position[step]
     direction = 1 if position > here else -1
     while here != position:
-        order[here] = order[here + direction]
+        sequence[here] = sequence[here + direction]
         state.route[here] = state.route[here + direction]
-        state.position[order[here]] = here
+        state.position[sequence[here]] = here
         here += direction
-    order[here] = step
+    sequence[here] = step
     state.route[here] = station
     state.position[step] = here
 
@@ -112,18 +112,19 @@ def list_visits(state: State, product: int) -> int:
 
 @helper
 def reroute(state: State, product: int, visit_count: int) -> None:
-    """Order a product anew: follow `state.visits`, then go to the nearest station that has work; do all that is ready.
+    """Give a product a new sequence, which does at each station all the operations that are ready there.
 
-    A trial may do this for one product, after its shifts.
+    It follows `state.visits`, and then always goes to the nearest station that has work. A trial may do this for one
+    product, after its shifts.
     """
-    model, order = state.model, state.now.order
+    model, sequence = state.model, state.now.sequence
     first, end = model.first_step[product], model.first_step[product + 1] - 1
     add_route(state, product, -1)
     state.journal.rerouted = product
     for station in range(model.stations + 1):
         state.first_ready[station] = -1
     for step in range(first, end):
-        state.journal.order[step] = order[step]
+        state.journal.sequence[step] = sequence[step]
         state.waiting[step] = model.first_earlier[step + 1] - model.first_earlier[step] + 1
         _release(state, step)
     position, visit, station = first, 0, model.stations
@@ -131,7 +132,7 @@ def reroute(state: State, product: int, visit_count: int) -> None:
         station = state.visits[visit] if visit < visit_count else _nearest_ready(state, station)
         visit += 1
         while state.first_ready[station] >= 0:
-            step = order[position] = state.first_ready[station]
+            step = sequence[position] = state.first_ready[station]
             state.first_ready[station] = state.next_ready[step]
             position += 1
             for link in range(model.first_later[step], model.first_later[step + 1]):
@@ -144,7 +145,7 @@ def reroute(state: State, product: int, visit_count: int) -> None:
 def _release(state: State, step: int) -> None:
     state.waiting[step] -= 1
     if state.waiting[step] == 0:
-        station = state.now.station[state.model.step_unit[step]]
+        station = state.now.station[state.model.step_cluster[step]]
         state.next_ready[step] = state.first_ready[station]
         state.first_ready[station] = step
 

@@ -1,7 +1,7 @@
 """Changing a state, and the home of the rules on where feeders stand: slots, `apart`, moves and spares.
 
 Every change is part of a trial: `begin`, then any `shift`s, then any `choose`s or one `reroute`, then `keep` or `undo`.
-`together` needs no code, as units are merged, and searches offer a unit only its allowed stations.
+`together` needs no code, as clusters are merged, and searches offer a cluster only its allowed stations.
 """
 
 from __future__ import annotations
@@ -75,12 +75,15 @@ def overflow(state: State, station: int, extra: int) -> int:
 
 
 @helper
-def seat(state: State, unit: int, target: int) -> None:
-    """Put a unit's feeders at a station, and count the rules that they break there. Loads are left to the caller."""
-    model, origin, slots = state.model, state.now.station[unit], state.model.slots[unit]
-    state.now.station[unit] = target
-    if model.any_shared and model.shared[unit] >= 0:
-        origin, target = _share(state, model.shared[unit], origin, -1), _share(state, model.shared[unit], target, 1)
+def seat(state: State, cluster: int, target: int) -> None:
+    """Put a cluster's feeders at a station, and count the rules that they break there. Loads are left to the caller."""
+    model, origin, slots = state.model, state.now.station[cluster], state.model.slots[cluster]
+    state.now.station[cluster] = target
+    if model.any_shared and model.shared[cluster] >= 0:
+        origin, target = (
+            _share(state, model.shared[cluster], origin, -1),
+            _share(state, model.shared[cluster], target, 1),
+        )
     state.slots_over += overflow(state, origin, -slots) - overflow(state, origin, 0)
     state.used[origin] -= slots
     state.slots_over += overflow(state, target, slots) - overflow(state, target, 0)
@@ -88,8 +91,8 @@ def seat(state: State, unit: int, target: int) -> None:
     if model.any_side_rules:
         state.held[origin] -= 1
         state.held[target] += 1
-        state.moved += model.moves[unit, target] - model.moves[unit, origin]
-        for link in range(model.first_group[unit], model.first_group[unit + 1]):
+        state.moved += model.moves[cluster, target] - model.moves[cluster, origin]
+        for link in range(model.first_group[cluster], model.first_group[cluster + 1]):
             group = model.groups[link]
             state.crowd[group, origin] -= 1
             state.clashes -= origin != model.stations and state.crowd[group, origin] > 0
@@ -99,7 +102,7 @@ def seat(state: State, unit: int, target: int) -> None:
 
 @helper
 def _share(state: State, shared: int, station: int, sign: int) -> int:
-    """Count a unit in or out. Gives the station if a feeder comes or goes with it, and else `nowhere`."""
+    """Count a cluster in or out. Gives the station if a feeder comes or goes with it, and else `nowhere`."""
     model = state.model
     state.sharing[shared, station] += sign
     if station == model.stations or state.sharing[shared, station] != (sign > 0):
@@ -112,11 +115,11 @@ def _share(state: State, shared: int, station: int, sign: int) -> int:
 
 
 @helper
-def slots_added(state: State, unit: int, station: int) -> int:
-    """By a unit that comes to a station: none if its feeders stand there already."""
+def slots_added(state: State, cluster: int, station: int) -> int:
+    """By a cluster that comes to a station: none if its feeders stand there already."""
     model = state.model
-    has_feeder = model.any_shared and model.shared[unit] >= 0 and state.sharing[model.shared[unit], station] > 0
-    return 0 if has_feeder else int(model.slots[unit])
+    has_feeder = model.any_shared and model.shared[cluster] >= 0 and state.sharing[model.shared[cluster], station] > 0
+    return 0 if has_feeder else int(model.slots[cluster])
 
 
 @helper
@@ -126,36 +129,36 @@ def begin(state: State) -> None:
     for station in range(state.model.stations):
         journal.load[station] = state.load[station]
     journal.forbidden_trips = state.forbidden_trips
-    journal.units = journal.products = journal.steps = 0
+    journal.clusters = journal.products = journal.steps = 0
     journal.rerouted = -1
 
 
 @helper
-def shift(state: State, unit: int, target: int) -> None:
-    """Move a unit. Its operations in free products go where they lengthen the route least."""
-    model, journal, origin = state.model, state.journal, state.now.station[unit]
-    journal.unit[journal.units] = unit
-    journal.unit_station[journal.units] = origin
-    journal.units += 1
-    seat(state, unit, target)
-    state.load[origin] -= model.work[unit, origin]
-    state.load[target] += model.work[unit, target]
-    move_ties(state, unit, origin, target)
+def shift(state: State, cluster: int, target: int) -> None:
+    """Move a cluster. Its operations in free products go where they lengthen the route least."""
+    model, journal, origin = state.model, state.journal, state.now.station[cluster]
+    journal.cluster[journal.clusters] = cluster
+    journal.cluster_station[journal.clusters] = origin
+    journal.clusters += 1
+    seat(state, cluster, target)
+    state.load[origin] -= model.work[cluster, origin]
+    state.load[target] += model.work[cluster, target]
+    move_ties(state, cluster, origin, target)
     if model.by_product:
-        add_shares(state, unit, origin, -1)
-        add_shares(state, unit, target, 1)
-        move_product_hops(state, unit, origin, target)
-    for use in range(model.first_use[unit], model.first_use[unit + 1]):
+        add_shares(state, cluster, origin, -1)
+        add_shares(state, cluster, target, 1)
+        move_product_hops(state, cluster, origin, target)
+    for use in range(model.first_use[cluster], model.first_use[cluster + 1]):
         step = model.uses[use]
         place_step(state, step, shortest_position(state, step, target), target)
 
 
 @helper
-def shift_feeder(state: State, unit: int, target: int) -> None:
-    """Move a unit with all that share its feeder there."""
-    model, origin, shared = state.model, state.now.station[unit], state.model.shared[unit]
+def shift_feeder(state: State, cluster: int, target: int) -> None:
+    """Move a cluster with all that share its feeder there."""
+    model, origin, shared = state.model, state.now.station[cluster], state.model.shared[cluster]
     if shared < 0:
-        shift(state, unit, target)
+        shift(state, cluster, target)
         return
     for link in range(model.first_sharer[shared], model.first_sharer[shared + 1]):
         if state.now.station[model.sharers[link]] == origin:
@@ -164,17 +167,17 @@ def shift_feeder(state: State, unit: int, target: int) -> None:
 
 @helper
 def exchange(state: State, one: int, other: int) -> None:
-    """Let two stations trade all the units that are allowed at both. Orders stay as they are."""
-    for unit in range(state.model.units):
-        origin = state.now.station[unit]
+    """Let two stations trade all the clusters that are allowed at both. Sequences stay as they are."""
+    for cluster in range(state.model.clusters):
+        origin = state.now.station[cluster]
         target = other if origin == one else one if origin == other else origin
-        if target != origin and state.model.allowed[unit, target]:
-            shift(state, unit, target)
-    restore_orders(state)
+        if target != origin and state.model.allowed[cluster, target]:
+            shift(state, cluster, target)
+    restore_sequences(state)
 
 
 @helper
-def restore_orders(state: State) -> None:
+def restore_sequences(state: State) -> None:
     """Slide the operations that this trial's shifts have moved back to their places, at their new stations."""
     journal = state.journal
     for entry in range(journal.steps - 1, -1, -1):
@@ -220,7 +223,7 @@ def undo(state: State) -> None:
     model, journal = state.model, state.journal
     if journal.rerouted >= 0:
         for position in range(model.first_step[journal.rerouted], model.first_step[journal.rerouted + 1] - 1):
-            state.now.order[position] = journal.order[position]
+            state.now.sequence[position] = journal.sequence[position]
         index_route(state, journal.rerouted)
     while journal.products:
         journal.products -= 1
@@ -228,9 +231,9 @@ def undo(state: State) -> None:
     while journal.steps:
         entry = journal.steps = journal.steps - 1
         slide(state, journal.step[entry], journal.step_position[entry], journal.step_station[entry])
-    while journal.units:
-        journal.units -= 1
-        seat(state, journal.unit[journal.units], journal.unit_station[journal.units])
+    while journal.clusters:
+        journal.clusters -= 1
+        seat(state, journal.cluster[journal.clusters], journal.cluster_station[journal.clusters])
     for station in range(model.stations):
         state.load[station] = journal.load[station]
     state.forbidden_trips = journal.forbidden_trips
@@ -239,12 +242,12 @@ def undo(state: State) -> None:
 
 @helper
 def copy_layout(source: Layout, target: Layout) -> None:
-    for unit in range(len(source.station)):
-        target.station[unit] = source.station[unit]
+    for cluster in range(len(source.station)):
+        target.station[cluster] = source.station[cluster]
     for product in range(len(source.choice)):
         target.choice[product] = source.choice[product]
-    for position in range(len(source.order)):
-        target.order[position] = source.order[position]
+    for position in range(len(source.sequence)):
+        target.sequence[position] = source.sequence[position]
 
 
 @helper
@@ -277,13 +280,13 @@ def reload(state: State, layout: Layout) -> None:
         state.used[station] = model.capacity[station] if station == model.stations else 0
         for group in range(model.group_count):
             state.crowd[group, station] = 0
-    for unit in range(model.units):
-        station = state.now.station[unit]
-        state.now.station[unit] = model.stations
-        seat(state, unit, station)
-        state.load[station] += model.work[unit, station]
-        add_shares(state, unit, station, 1)
-        state.last_tie[unit] = state.first_tie[unit]
+    for cluster in range(model.clusters):
+        station = state.now.station[cluster]
+        state.now.station[cluster] = model.stations
+        seat(state, cluster, station)
+        state.load[station] += model.work[cluster, station]
+        add_shares(state, cluster, station, 1)
+        state.last_tie[cluster] = state.first_tie[cluster]
     for product in range(len(model.listed_demand)):
         add_sequence(state, state.now.choice[product], 1)
         tie_sequence(state, state.now.choice[product], 1)

@@ -1,7 +1,7 @@
 """The search state that all searches share, and its translation from and to a plan.
 
-The invariant: the loads and the breach counts are those of `station`, `choice` and `order`. Only `rules` and `routes`
-change them. A state may break rules, so that a search can reach a feasible plan from anywhere.
+The invariant: the loads and the breach counts are those of `station`, `choice` and `sequence`. Only `rules` and
+`routes` change them. A state may break rules, so that a search can reach a feasible plan from anywhere.
 """
 
 from __future__ import annotations
@@ -21,10 +21,10 @@ class Layout(Record):
     """The decisions that make a plan."""
 
     station: Ints
-    """[unit + 1] The last entry is the unit of the blank steps, always `nowhere`."""
+    """[cluster + 1] The last entry is the cluster of the blank steps, always `nowhere`."""
     choice: Ints
     """[listed product] Its sequence."""
-    order: Ints
+    sequence: Ints
     """[position] The step there."""
 
 
@@ -32,24 +32,24 @@ class Journal(Record):
     """What the open trial has changed, oldest first, and the figures before it."""
 
     load: Floats
-    unit: Ints
-    unit_station: Ints
+    cluster: Ints
+    cluster_station: Ints
     product: Ints
     product_choice: Ints
     step: Ints
     step_position: Ints
     step_station: Ints
-    order: Ints
+    sequence: Ints
     touched: Ints
     is_touched: Ints
     product_load: FloatTable
     """The products whose own loads have changed, and for each of them its row before."""
     touches: int = 0
-    units: int = 0
+    clusters: int = 0
     products: int = 0
     steps: int = 0
     rerouted: int = -1
-    """The free product whose former order is in `order`."""
+    """The free product whose former sequence is in `sequence`."""
     forbidden_trips: int = 0
 
 
@@ -66,9 +66,9 @@ class State(Record):
     crowd: IntTable
     """[apart group, station] How many of the group stand there."""
     held: Ints
-    """[station] How many units stand there, where `any_side_rules`."""
+    """[station] How many clusters stand there, where `any_side_rules`."""
     sharing: IntTable
-    """[shared, station] How many of its units stand there."""
+    """[shared, station] How many of its clusters stand there."""
     feeders: Ints
     """[shared] At how many stations."""
     product_load: FloatTable
@@ -76,17 +76,18 @@ class State(Record):
     peak: Floats
     """[product] The most in its row, and their sum in `batch_time`, but for what the journal lists as touched."""
 
-    # A tie sums the hops, in the chosen sequences, between a unit and one other: a move costs only the unit's degree.
+    # A tie sums the hops, in the chosen sequences, between a cluster and one other: a move costs only the cluster's
+    # degree.
     first_tie: Ints
     last_tie: Ints
-    tie_unit: Ints
+    tie_cluster: Ints
     tie_out: Floats
     tie_in: Floats
     tie_hops_out: Ints
     tie_hops_in: Ints
 
     position: Ints
-    """[step] Where it stands in `now.order`."""
+    """[step] Where it stands in `now.sequence`."""
     route: Ints
     """[position] The station of the step there."""
     waiting: Ints
@@ -107,30 +108,30 @@ class State(Record):
 
 
 def new_layout(model: Model) -> Layout:
-    """Every unit nowhere, and every product in its default order."""
+    """Every cluster nowhere, and every product in its default sequence."""
     return Layout(
-        station=np.full(model.units + 1, model.stations),
+        station=np.full(model.clusters + 1, model.stations),
         choice=model.first_sequence[:-1].copy(),
-        order=np.arange(len(model.step_unit)),
+        sequence=np.arange(len(model.step_cluster)),
     )
 
 
 def new_state(model: Model, rng: Rng) -> State:
     """A state that `rules.reload` must fill in before its first use."""
-    steps, stations, products = len(model.step_unit), model.stations + 1, len(model.listed_demand)
-    first_tie = np.append(0, np.cumsum(np.minimum(np.diff(model.first_touch), model.units)))
+    steps, stations, products = len(model.step_cluster), model.stations + 1, len(model.listed_demand)
+    first_tie = np.append(0, np.cumsum(np.minimum(np.diff(model.first_touch), model.clusters)))
 
     def ints(size: int, *names: str) -> dict[str, Any]:
         return {name: np.zeros(size, np.int32) for name in names}
 
-    # One trial shifts each unit, and chooses for each product, at most twice.
+    # One trial shifts each cluster, and chooses for each product, at most twice.
     journal = Journal(
         load=np.zeros(stations),
         product_load=np.zeros((model.products, stations)),
         **ints(model.products, "touched", "is_touched"),
-        **ints(2 * model.units, "unit", "unit_station"),
+        **ints(2 * model.clusters, "cluster", "cluster_station"),
         **ints(2 * products, "product", "product_choice"),
-        **ints(2 * steps, "step", "step_position", "step_station", "order"),
+        **ints(2 * steps, "step", "step_position", "step_station", "sequence"),
     )
     return State(
         model=model,
@@ -149,7 +150,7 @@ def new_state(model: Model, rng: Rng) -> State:
         last_tie=first_tie[:-1].copy(),
         tie_out=np.zeros(first_tie[-1]),
         tie_in=np.zeros(first_tie[-1]),
-        **ints(first_tie[-1], "tie_unit", "tie_hops_out", "tie_hops_in"),
+        **ints(first_tie[-1], "tie_cluster", "tie_hops_out", "tie_hops_in"),
         **ints(steps, "position", "route", "waiting", "next_ready", "visits"),
         **ints(stations, "first_ready", "held"),
     )
@@ -157,25 +158,27 @@ def new_state(model: Model, rng: Rng) -> State:
 
 def to_plan(cell: Cell, layout: Layout) -> Plan:
     problem, first = cell.problem, cell.problem.first_operation
-    order = problem.default_order.copy()
+    sequences = problem.default_order.copy()
     rows = layout.choice - cell.model.first_sequence[:-1]
     for index in np.flatnonzero(rows).tolist():
         product = cell.listed[index]
-        order[first[product] : first[product + 1]] = problem.sequences[product][rows[index]]
-    operations = cell.step_operation[layout.order]
-    order[np.isin(problem.operation_product, cell.free, kind="table")] = operations[operations >= 0]
+        sequences[first[product] : first[product + 1]] = problem.sequences[product][rows[index]]
+    operations = cell.step_operation[layout.sequence]
+    sequences[np.isin(problem.operation_product, cell.free, kind="table")] = operations[operations >= 0]
     if cell.by_reach.any():
-        reach = np.append(cell.model.reach, 0)[layout.station[cell.operation_unit[order]]]
-        order = order[np.lexsort((-reach * cell.by_reach[problem.operation_product], problem.operation_product))]
+        reach = np.append(cell.model.reach, 0)[layout.station[cell.operation_cluster[sequences]]]
+        sequences = sequences[
+            np.lexsort((-reach * cell.by_reach[problem.operation_product], problem.operation_product))
+        ]
     if Feature.SPARE_FEEDERS in problem.features:
-        return plan_of_pieces(problem, layout.station[cell.part_unit], order)
-    return Plan(layout.station[cell.part_unit], order)
+        return plan_of_pieces(problem, layout.station[cell.part_cluster], sequences)
+    return Plan(layout.station[cell.part_cluster], sequences)
 
 
 def read_plan(cell: Cell, plan: Plan, layout: Layout) -> None:
     """Fill in a layout from a plan whose sequences are valid."""
     has_spares = Feature.SPARE_FEEDERS in cell.problem.features
-    layout.station[cell.part_unit] = stations_of_pieces(cell.problem, plan) if has_spares else plan.stations
+    layout.station[cell.part_cluster] = stations_of_pieces(cell.problem, plan) if has_spares else plan.stations
     if len(cell.listed):
         table = derived.listed(cell.problem)
         first = table.first_sequence[np.searchsorted(table.products, cell.listed)]
@@ -184,5 +187,5 @@ def read_plan(cell: Cell, plan: Plan, layout: Layout) -> None:
     steps = np.flatnonzero(cell.step_operation >= 0)
     step_of = np.full(len(plan.order), -1)
     step_of[cell.step_operation[steps]] = steps
-    ordered = step_of[plan.order]
-    layout.order[steps] = ordered[ordered >= 0]
+    in_turn = step_of[plan.order]
+    layout.sequence[steps] = in_turn[in_turn >= 0]

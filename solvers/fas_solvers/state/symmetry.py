@@ -18,7 +18,7 @@ _PATIENCE = 2000
 
 
 def symmetries(model: Model, *tables: NDArray[Any]) -> IntArray:
-    """Up to MOST of them, as rows, that also leave these [unit, station] tables as they are. Any subset is safe."""
+    """Up to MOST of them, as rows, that also leave these [cluster, station] tables as they are. Any subset is safe."""
     count = model.stations
     if count > _MOST_STATIONS:
         return np.zeros((0, count), np.int64)

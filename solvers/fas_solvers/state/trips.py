@@ -37,13 +37,13 @@ def sequence_length(state: State, sequence: int) -> float:
 
 
 @helper
-def move_ties(state: State, unit: int, origin: int, target: int) -> None:
-    """Redirect the trips of the listed products to and from a unit that changes its station."""
+def move_ties(state: State, cluster: int, origin: int, target: int) -> None:
+    """Redirect the trips of the listed products to and from a cluster that changes its station."""
     model, station = state.model, state.now.station
     travel, forbidden = model.travel, model.forbidden
     relieved = added = 0.0
-    for tie in range(state.first_tie[unit], state.last_tie[unit]):
-        other = station[state.tie_unit[tie]]
+    for tie in range(state.first_tie[cluster], state.last_tie[cluster]):
+        other = station[state.tie_cluster[tie]]
         relieved += state.tie_out[tie] * travel[origin, other]
         added += state.tie_out[tie] * travel[target, other]
         state.load[other] += state.tie_in[tie] * (travel[other, target] - travel[other, origin])
@@ -55,15 +55,15 @@ def move_ties(state: State, unit: int, origin: int, target: int) -> None:
 
 
 @helper
-def move_product_hops(state: State, unit: int, origin: int, target: int) -> None:
+def move_product_hops(state: State, cluster: int, origin: int, target: int) -> None:
     """As `move_ties`, for the products' own loads, which ties do not tell apart."""
     model, station, travel = state.model, state.now.station, state.model.travel
-    for touch in range(model.first_touch[unit], model.first_touch[unit + 1]):
+    for touch in range(model.first_touch[cluster], model.first_touch[cluster + 1]):
         hop = model.touches[touch]
         listed = model.sequence_product[model.hop_sequence[hop]]
         if state.now.choice[listed] == model.hop_sequence[hop]:
             product, flow = model.listed_product[listed], model.listed_demand[listed]
-            if model.hop_from[hop] == unit:
+            if model.hop_from[hop] == cluster:
                 add_product_load(state, product, origin, -flow * travel[origin, station[model.hop_to[hop]]])
                 add_product_load(state, product, target, flow * travel[target, station[model.hop_to[hop]]])
             else:
@@ -82,13 +82,13 @@ def tie_sequence(state: State, sequence: int, sign: int) -> None:
 
 
 @helper
-def _retie(state: State, unit: int, other: int, flow: float, hops: int, outward: int) -> None:
-    tie, end = state.first_tie[unit], state.last_tie[unit]
-    while tie < end and state.tie_unit[tie] != other:
+def _retie(state: State, cluster: int, other: int, flow: float, hops: int, outward: int) -> None:
+    tie, end = state.first_tie[cluster], state.last_tie[cluster]
+    while tie < end and state.tie_cluster[tie] != other:
         tie += 1
     if tie == end:
-        state.last_tie[unit] = end + 1
-        state.tie_unit[tie] = other
+        state.last_tie[cluster] = end + 1
+        state.tie_cluster[tie] = other
         state.tie_out[tie] = state.tie_in[tie] = 0.0
         state.tie_hops_out[tie] = state.tie_hops_in[tie] = 0
     if outward:
@@ -98,8 +98,8 @@ def _retie(state: State, unit: int, other: int, flow: float, hops: int, outward:
         state.tie_in[tie] += flow
         state.tie_hops_in[tie] += hops
     if state.tie_hops_out[tie] + state.tie_hops_in[tie] == 0:
-        last = state.last_tie[unit] = end - 1
-        state.tie_unit[tie] = state.tie_unit[last]
+        last = state.last_tie[cluster] = end - 1
+        state.tie_cluster[tie] = state.tie_cluster[last]
         state.tie_out[tie] = state.tie_out[last]
         state.tie_in[tie] = state.tie_in[last]
         state.tie_hops_out[tie] = state.tie_hops_out[last]

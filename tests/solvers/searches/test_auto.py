@@ -84,7 +84,7 @@ def test_a_tight_cell_gets_a_plan(seed):
 def test_a_plan_of_the_coarse_cell_is_a_plan_of_the_whole():
     cell = cell_of(problem_of(example("grid-200")))
     coarse = coarsen(cell)
-    assert coarse.model.units < cell.model.units / 2
+    assert coarse.model.clusters < cell.model.clusters / 2
     state = construct(coarse.model, new_rng(0))
     assert_true_to_its_plan(coarse, state)
     assert evaluate(cell.problem, to_plan(coarse, state.now)).max_load == state.load.max() * cell.scale

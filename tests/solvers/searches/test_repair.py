@@ -61,7 +61,7 @@ def test_propagation_rules_out_no_place_of_a_plan():
     for problem, plan in [*planned, *map(planted_problem, range(72))]:
         cell = cell_of(problem)
         window = windows(cell.model)
-        assert window[cell.part_unit, plan.stations].all()
+        assert window[cell.part_cluster, plan.stations].all()
         narrowed += window.sum() < cell.model.allowed.sum()
     assert narrowed > 50
 

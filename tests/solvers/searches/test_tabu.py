@@ -30,7 +30,7 @@ def new_search(problem, tenure=5, aspire_after=NEVER):
 
 
 def step(tabu):
-    """One iteration; gives the units that moved."""
+    """One iteration; gives the clusters that moved."""
     before = tabu.state.now.station.copy()
     iterate(tabu, 1, NEVER, NEVER)
     return np.flatnonzero(before != tabu.state.now.station)
@@ -110,7 +110,7 @@ def test_the_memory_counts_where_each_part_has_stood():
 
 def test_a_rebuild_intensifies_on_frequent_pairs_and_diversifies_to_rare_ones():
     model = cell_of(problem_of(simple_cell([1] * 30, [None] * 3))).model
-    frequency = np.array([np.roll([9, 5, 1], unit) for unit in range(30)])
+    frequency = np.array([np.roll([9, 5, 1], cluster) for cluster in range(30)])
     frequent, rare, random = frequency.argmax(axis=1), frequency.argmin(axis=1), np.random.default_rng(0)
     assert from_memory(model, frequency, random, diversify=False).tolist() == frequent.tolist()
     mixed = from_memory(model, frequency, random, diversify=True)

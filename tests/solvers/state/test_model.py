@@ -9,7 +9,7 @@ import pytest
 from fas_solvers import evaluate
 from fas_solvers.jit.random_numbers import new_rng
 from fas_solvers.searches.greedy.construction import construct
-from fas_solvers.state.indexing import without_implied
+from fas_solvers.state.hop_tables import without_implied
 from fas_solvers.state.model import cell_of
 from fas_solvers.state.search_state import to_plan
 from fas_solvers.testing.cells import problem_of, ring_cell
@@ -26,14 +26,14 @@ def test_hops_touches_and_users():
     for seed in range(200):
         problem = problem_of(tiny_cell(seed))
         cell = cell_of(problem)
-        model, unit_of = cell.model, cell.part_unit[problem.operation_part]
+        model, cluster_of = cell.model, cell.part_cluster[problem.operation_part]
         rows = [(index, row) for index, product in enumerate(cell.listed) for row in problem.sequences[product]]
-        hops = [(a, b, at) for at, (_, row) in enumerate(rows) for a, b in pairwise(unit_of[row]) if a != b]
+        hops = [(a, b, at) for at, (_, row) in enumerate(rows) for a, b in pairwise(cluster_of[row]) if a != b]
         assert list(zip(model.hop_from, model.hop_to, model.hop_sequence, strict=True)) == hops
         assert cut(model.first_hop, model.hop_sequence) == [
             [hop[2] for hop in hops if hop[2] == at] for at in range(len(rows))
         ]
-        touches = [[at for at, hop in enumerate(hops) if unit in hop[:2]] for unit in range(model.units)]
+        touches = [[at for at, hop in enumerate(hops) if cluster in hop[:2]] for cluster in range(model.clusters)]
         assert cut(model.first_touch, model.touches) == touches
         assert cut(model.first_user, model.users) == [sorted({rows[hops[at][2]][0] for at in own}) for own in touches]
 
@@ -43,13 +43,13 @@ def test_options_moves_and_homes():
         problem = problem_of(tiny_cell(seed))
         cell = cell_of(problem)
         model, stations = cell.model, range(problem.station_count)
-        for unit in range(model.units):
-            costs = np.where(model.allowed[unit], model.work[unit, :-1], np.inf)
-            assert model.options[unit].tolist() == sorted(stations, key=costs.__getitem__)
-            today = [at for at in problem.current_station[cell.part_unit == unit] if at >= 0]
-            assert model.moves[unit].tolist() == [*(len(today) - today.count(at) for at in stations), 0]
-            homes = [at for at in stations if at in today and model.allowed[unit, at]]
-            assert model.home[unit] == max(homes, key=today.count, default=model.stations)
+        for cluster in range(model.clusters):
+            costs = np.where(model.allowed[cluster], model.work[cluster, :-1], np.inf)
+            assert model.options[cluster].tolist() == sorted(stations, key=costs.__getitem__)
+            today = [at for at in problem.current_station[cell.part_cluster == cluster] if at >= 0]
+            assert model.moves[cluster].tolist() == [*(len(today) - today.count(at) for at in stations), 0]
+            homes = [at for at in stations if at in today and model.allowed[cluster, at]]
+            assert model.home[cluster] == max(homes, key=today.count, default=model.stations)
 
 
 @pytest.mark.parametrize("reach", [3, 70, 300])

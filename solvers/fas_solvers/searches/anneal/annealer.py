@@ -24,7 +24,7 @@ from fas_solvers.state.model import Cell, finest_cell
 from fas_solvers.state.search_state import State, new_state
 
 _ROUND_SECONDS = 0.22
-"""For a cell of 200 units."""
+"""For a cell of 200 clusters."""
 _BATCH_SECONDS = 0.002
 _SETTING_UP_SECONDS = 2e-7
 """For each hop or step. A huge cell is not annealed if that alone would outlast the limit."""
@@ -33,7 +33,7 @@ _COARSENING_SECONDS = 3e-6
 """For each hop, generously. It cannot be interrupted, so it is not begun shortly before the end."""
 
 
-def anneal_orders(state: State) -> None:
+def anneal_sequences(state: State) -> None:
     """Improve the products' sequences for a short while, and leave the feeders where they stand."""
     model = state.model
     choices = len(model.sequence_product) - len(model.listed_demand)
@@ -54,14 +54,14 @@ def anneal_orders(state: State) -> None:
 def anneal_briefly(state: State) -> None:
     """One short round of every kind of move."""
     annealing = new_annealing(state, tuning_for(state.model, grain=grain_of(state.model)))
-    moves = min(100_000, 300 * state.model.units)
+    moves = min(100_000, 300 * state.model.clusters)
     annealing.progress, annealing.pace = 0.3, 0.7 / max(1, moves)
     cool(annealing, moves)
 
 
 @lru_cache(maxsize=1)
 def _coarse_cell(cell: Cell) -> Cell | None:
-    """None under a tight limit on moves, which merged units would spend too freely."""
+    """None under a tight limit on moves, which merged clusters would spend too freely."""
     if cell.model.by_product:
         return None
     return None if 2 * cell.model.max_moves < np.count_nonzero(cell.problem.current_station >= 0) else coarsen(cell)
@@ -77,12 +77,12 @@ class _Level:
         self._rate = 2e4
         model = cell.model
         # A run that must repeat exactly sizes its batches by the cell, never by the clock.
-        work = model.stations + (len(model.touches) + 200 * len(model.uses)) / max(1, model.units)
+        work = model.stations + (len(model.touches) + 200 * len(model.uses)) / max(1, model.clusters)
         self._counted_batch = 1e6 / (200 + work + np.diff(model.first_step).max(initial=0))
 
     def take_over(self, other: _Level) -> None:
-        self.state.now.station[self.cell.part_unit] = other.state.now.station[other.cell.part_unit]
-        self.state.now.choice[:], self.state.now.order[:] = other.state.now.choice, other.state.now.order
+        self.state.now.station[self.cell.part_cluster] = other.state.now.station[other.cell.part_cluster]
+        self.state.now.choice[:], self.state.now.sequence[:] = other.state.now.choice, other.state.now.sequence
 
     def cool(self, budget: Budget, start: float, end: float) -> None:
         """Take the progress from `start` to `end` within the budget."""
@@ -115,7 +115,7 @@ class Annealer:
         self._cell = cell
         self.state = new_state(cell.model, new_rng(*self._seeds, False))
         self.state.now.station[:] = first.now.station
-        self.state.now.choice[:], self.state.now.order[:] = first.now.choice, first.now.order
+        self.state.now.choice[:], self.state.now.sequence[:] = first.now.choice, first.now.sequence
 
     @cached_property
     def _grain(self) -> float:
@@ -148,13 +148,13 @@ class Annealer:
 
     def _has_time(self, budget: Budget) -> bool:
         model = self._cell.model
-        size = len(model.hop_from) + len(model.uses) + model.units * model.stations / 20
+        size = len(model.hop_from) + len(model.uses) + model.clusters * model.stations / 20
         return budget.counted or _SETTING_UP_SECONDS * size < 0.05 + self._context.time_left()
 
     def _usual(self, budget: Budget) -> float:
         """A round's length grows with the cell, and slowly with the time at hand."""
         stretch = 0.7 if self._cell.model.by_product else 3.5 if self._has_many_spares else 1.0
-        usual = stretch * _ROUND_SECONDS * (max(1, self._cell.model.units) / 200) ** 2
+        usual = stretch * _ROUND_SECONDS * (max(1, self._cell.model.clusters) / 200) ** 2
         return float(max(0.002, usual * max(1.0, budget.left() / (10 * usual)) ** 0.3))
 
     def run(self, budget: Budget) -> None:
@@ -201,7 +201,7 @@ class Annealer:
     @property
     def _has_many_spares(self) -> bool:
         model = self._cell.model
-        return self._cell.problem.max_feeders is not None and 8 * model.max_spares >= model.units
+        return self._cell.problem.max_feeders is not None and 8 * model.max_spares >= model.clusters
 
     def _cool_whole(self, budget: Budget, start: float, end: float) -> None:
         """With a feeder for each part."""
@@ -219,7 +219,7 @@ class Annealer:
             cell.model,
             floor=self._context.lower_bound / cell.scale,
             step=load_step(cell.problem) / cell.scale,
-            coarse=cell.model.units < self._cell.model.units,
+            coarse=cell.model.clusters < self._cell.model.clusters,
             grain=grain or self._grain,
         )
         return _Level(cell, new_annealing(state, tuning), self._context)

@@ -17,8 +17,8 @@ class Softness(Record):
     state: State
     soft: Floats
     """[product] The 4-norm of its loads, and their sum in `total`, before the open trial."""
-    first_unit: Ints
-    units: Ints
+    first_cluster: Ints
+    clusters: Ints
     """Those of a product."""
     listed: Ints
     """[product] Its number among the listed ones, or -1."""
@@ -31,13 +31,18 @@ class Softness(Record):
 
 def new_softness(state: State) -> Softness:
     model = state.model
-    owner = np.repeat(np.arange(model.units), np.diff(model.first_share))
-    first_unit, units = runs(model.share_product, owner, model.products)
+    owner = np.repeat(np.arange(model.clusters), np.diff(model.first_share))
+    first_cluster, clusters = runs(model.share_product, owner, model.products)
     listed = np.full(model.products, -1)
     listed[model.listed_product[: model.products]] = np.arange(min(model.products, len(model.listed_product)))
     rows = np.zeros((2, model.stations + 1))
     return Softness(
-        state=state, soft=np.zeros(model.products), first_unit=first_unit, units=units, listed=listed, rows=rows
+        state=state,
+        soft=np.zeros(model.products),
+        first_cluster=first_cluster,
+        clusters=clusters,
+        listed=listed,
+        rows=rows,
     )
 
 

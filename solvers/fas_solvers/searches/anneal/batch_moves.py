@@ -1,4 +1,4 @@
-"""Moves for the batch time. What evens out a product is a trade among its own units, starting at its bottleneck."""
+"""Moves for the batch time. What evens out a product is a trade among its own clusters, starting at its bottleneck."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from fas_solvers.searches.anneal.random_moves import keep_move_limit
 from fas_solvers.state.rules import choose, overflow
 
 _RIVALS = 2
-"""The unit that moves is that at the busiest station, of one and so many more."""
+"""The cluster that moves is that at the busiest station, of one and so many more."""
 _TRADES, _TWO_FOR_ONE = 75, 12
 """Percentages."""
 _NEAR = 0.6
@@ -23,19 +23,22 @@ _NEAR = 0.6
 def even_out_product(annealing: Annealing) -> None:
     state, model = annealing.state, annealing.state.model
     product = model.share_product[pick(state.rng, len(model.share_product))]
-    unit = _draw(annealing, product)
+    cluster = _draw(annealing, product)
     for _ in range(_RIVALS):
         rival = _draw(annealing, product)
-        if state.product_load[product, state.now.station[rival]] > state.product_load[product, state.now.station[unit]]:
-            unit = rival
+        if (
+            state.product_load[product, state.now.station[rival]]
+            > state.product_load[product, state.now.station[cluster]]
+        ):
+            cluster = rival
     other = _draw(annealing, product)
-    origin, target = state.now.station[unit], state.now.station[other]
+    origin, target = state.now.station[cluster], state.now.station[other]
     is_trade = target != origin and pick(state.rng, 100) < _TRADES
     if not is_trade:
-        target = model.options[unit, pick(state.rng, model.option_count[unit])]
-    if target == origin or not model.allowed[unit, target]:
+        target = model.options[cluster, pick(state.rng, model.option_count[cluster])]
+    if target == origin or not model.allowed[cluster, target]:
         return
-    _send_step(annealing, unit, origin, target)
+    _send_step(annealing, cluster, origin, target)
     for _ in range((1 + (pick(state.rng, 100) < _TWO_FOR_ONE)) if is_trade else 0):
         _send_step(annealing, other, target, origin)
         for _ in range(model.stations):
@@ -68,16 +71,16 @@ def choose_anew(annealing: Annealing) -> None:
 
 @helper
 def _draw(annealing: Annealing, product: int) -> int:
-    softness, first = annealing.softness, annealing.softness.first_unit[product]
-    return int(softness.units[first + pick(annealing.state.rng, softness.first_unit[product + 1] - first)])
+    softness, first = annealing.softness, annealing.softness.first_cluster[product]
+    return int(softness.clusters[first + pick(annealing.state.rng, softness.first_cluster[product + 1] - first)])
 
 
 @helper
-def _send_step(annealing: Annealing, unit: int, origin: int, target: int) -> None:
+def _send_step(annealing: Annealing, cluster: int, origin: int, target: int) -> None:
     """Alone if its part has a feeder there, and else half of the time with the whole feeder."""
-    state, shared = annealing.state, annealing.state.model.shared[unit]
+    state, shared = annealing.state, annealing.state.model.shared[cluster]
     is_alone = shared < 0 or state.sharing[shared, target] > 0 or pick(state.rng, 2) == 0
-    send(annealing, unit, origin, target, 0 if is_alone else 100)
+    send(annealing, cluster, origin, target, 0 if is_alone else 100)
 
 
 @helper

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from fas_solvers.jit.compiler import helper, kernel
 from fas_solvers.jit.random_numbers import pick
+from fas_solvers.searches.anneal.allowance import next_allowance
 from fas_solvers.searches.anneal.batch_moves import choose_anew, even_out_product, is_near
-from fas_solvers.searches.anneal.drawing import next_allowance
 from fas_solvers.searches.anneal.energy import Annealing, settle
 from fas_solvers.searches.anneal.feeder_moves import move_feeders
 from fas_solvers.searches.anneal.guided_moves import guided_move
-from fas_solvers.searches.anneal.random_moves import change_route, change_sequence, exchange_stations, move_units
+from fas_solvers.searches.anneal.random_moves import change_route, change_sequence, exchange_stations, move_clusters
 from fas_solvers.searches.anneal.routed_moves import routed_move
 from fas_solvers.searches.anneal.tuning import MIX
 from fas_solvers.state.rules import begin
@@ -29,14 +29,14 @@ def _open_trial(annealing: Annealing, allowance: float) -> bool:
     state, model, tuning, journal = annealing.state, annealing.state.model, annealing.tuning, annealing.state.journal
     kind = pick(state.rng, MIX)
     if kind >= tuning.exchange and not model.by_product:
-        unit = tuning.urn[pick(state.rng, len(tuning.urn))]
-        is_free = model.first_use[unit] < model.first_use[unit + 1]
-        return routed_move(annealing, unit, allowance) if is_free else guided_move(annealing, unit, allowance)
+        cluster = tuning.urn[pick(state.rng, len(tuning.urn))]
+        is_free = model.first_use[cluster] < model.first_use[cluster + 1]
+        return routed_move(annealing, cluster, allowance) if is_free else guided_move(annealing, cluster, allowance)
     begin(state)
     if kind < tuning.feeder:
         move_feeders(annealing)
     elif kind < tuning.random:
-        move_units(annealing)
+        move_clusters(annealing)
     elif kind < tuning.sequence:
         change_sequence(annealing)
     elif kind < tuning.route:
@@ -45,6 +45,6 @@ def _open_trial(annealing: Annealing, allowance: float) -> bool:
         exchange_stations(annealing)
     else:
         even_out_product(annealing)
-    if model.by_product and journal.units and is_near(annealing, allowance):
+    if model.by_product and journal.clusters and is_near(annealing, allowance):
         choose_anew(annealing)
-    return journal.units + journal.products + journal.steps > 0 or journal.rerouted >= 0
+    return journal.clusters + journal.products + journal.steps > 0 or journal.rerouted >= 0

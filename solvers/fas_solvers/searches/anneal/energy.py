@@ -23,7 +23,7 @@ from fas_solvers.state.rules import keep, note_best, overflow, spares_over, undo
 from fas_solvers.state.search_state import State
 
 CHAIN = 8
-"""The most units that move as one."""
+"""The most clusters that move as one."""
 BARRED = 1e30
 LUCK = 1024
 SUM, _OUT, _IN = range(3)
@@ -34,7 +34,7 @@ class Annealing(Record):
     tuning: Tuning
     softness: Softness
     pull: RowTable
-    """[unit, station] The price of it there, plus the travel of its ties if it stood there; BARRED if not allowed.
+    """[cluster, station] The price of it there, plus the travel of its ties if it stood there; BARRED if not allowed.
 
     The difference of two entries is what a move adds to the total load. This only selects moves, so single precision
     will do: the state values each move exactly before it is accepted.
@@ -46,12 +46,12 @@ class Annealing(Record):
     rows: RowTable
     """Room to work in."""
     chain: IntTable
-    """[unit] Itself, then always the unit most strongly tied to those before; at the end the blank unit."""
+    """[cluster] Itself, then always the cluster most strongly tied to those before; at the end the blank cluster."""
     bond: FloatTable
-    """[unit] The flow between each link of its chain and those before."""
+    """[cluster] The flow between each link of its chain and those before."""
     tied: Floats
     members: IntTable
-    """[station] The units there."""
+    """[station] The clusters there."""
     member_count: Ints
     member_index: Ints
     candidates: Ints
@@ -76,7 +76,7 @@ class Annealing(Record):
     spare_price: float = 0.0
     """Likewise for each spare feeder. It never falls to nothing, so that none is kept for no gain."""
     repriced: int = 0
-    """The unit whose pull took in the prices last."""
+    """The cluster whose pull took in the prices last."""
     energy: float = 0.0
     temperature: float = 0.0
     target: float = 0.0
@@ -99,7 +99,7 @@ class Annealing(Record):
 
 
 def new_annealing(state: State, tuning: Tuning) -> Annealing:
-    model, units, stations = state.model, state.model.units, state.model.stations
+    model, clusters, stations = state.model, state.model.clusters, state.model.stations
 
     def rows(values: RowTable, filler: float = 0.0) -> RowTable:
         table = new_rows(len(values), stations, filler)
@@ -117,12 +117,12 @@ def new_annealing(state: State, tuning: Tuning) -> Annealing:
         arriving=rows(model.travel.T),
         round_trip=rows(model.travel + model.travel.T),
         rows=rows(np.zeros((3, stations))),
-        chain=np.zeros((units, CHAIN), np.int32),
-        bond=np.zeros((units, CHAIN)),
-        tied=np.zeros(units),
-        members=np.zeros((stations, units), np.int32),
+        chain=np.zeros((clusters, CHAIN), np.int32),
+        bond=np.zeros((clusters, CHAIN)),
+        tied=np.zeros(clusters),
+        members=np.zeros((stations, clusters), np.int32),
         member_count=np.zeros(stations, np.int32),
-        member_index=np.zeros(units, np.int32),
+        member_index=np.zeros(clusters, np.int32),
         candidates=np.zeros(stations + 1, np.int32),
         boost=np.ones(stations),
         price=np.ones(stations),
@@ -181,17 +181,17 @@ def settle(annealing: Annealing, allowance: float) -> None:
 
 @helper
 def _accept(annealing: Annealing) -> None:
-    """A trial of the annealer shifts no unit twice."""
+    """A trial of the annealer shifts no cluster twice."""
     state, journal = annealing.state, annealing.state.journal
-    for entry in range(journal.units):
-        unit, origin = journal.unit[entry], journal.unit_station[entry]
-        target = state.now.station[unit]
-        leave(annealing, unit, origin)
-        join(annealing, unit, target)
+    for entry in range(journal.clusters):
+        cluster, origin = journal.cluster[entry], journal.cluster_station[entry]
+        target = state.now.station[cluster]
+        leave(annealing, cluster, origin)
+        join(annealing, cluster, target)
         add_rows(annealing.rows, _OUT, annealing.arriving, target, annealing.arriving, origin, -1.0)
         add_rows(annealing.rows, _IN, annealing.leaving, target, annealing.leaving, origin, -1.0)
-        for tie in range(state.first_tie[unit], state.last_tie[unit]):
-            other = state.tie_unit[tie]
+        for tie in range(state.first_tie[cluster], state.last_tie[cluster]):
+            other = state.tie_cluster[tie]
             add_rows(annealing.pull, other, annealing.pull, other, annealing.rows, _OUT, state.tie_in[tie])
             add_rows(annealing.pull, other, annealing.pull, other, annealing.rows, _IN, state.tie_out[tie])
     for entry in range(journal.products):
@@ -203,43 +203,44 @@ def _accept(annealing: Annealing) -> None:
 
 
 @helper
-def leave(annealing: Annealing, unit: int, station: int) -> None:
-    _count_stops(annealing, unit, station, -1)
+def leave(annealing: Annealing, cluster: int, station: int) -> None:
+    _count_stops(annealing, cluster, station, -1)
     annealing.member_count[station] -= 1
-    last = annealing.members[station, annealing.member_index[unit]] = annealing.members[
+    last = annealing.members[station, annealing.member_index[cluster]] = annealing.members[
         station, annealing.member_count[station]
     ]
-    annealing.member_index[last] = annealing.member_index[unit]
+    annealing.member_index[last] = annealing.member_index[cluster]
 
 
 @helper
-def join(annealing: Annealing, unit: int, station: int) -> None:
-    annealing.member_index[unit] = annealing.member_count[station]
-    annealing.members[station, annealing.member_count[station]] = unit
+def join(annealing: Annealing, cluster: int, station: int) -> None:
+    annealing.member_index[cluster] = annealing.member_count[station]
+    annealing.members[station, annealing.member_count[station]] = cluster
     annealing.member_count[station] += 1
-    _count_stops(annealing, unit, station, 1)
+    _count_stops(annealing, cluster, station, 1)
 
 
 @helper
-def _count_stops(annealing: Annealing, unit: int, station: int, sign: int) -> None:
+def _count_stops(annealing: Annealing, cluster: int, station: int, sign: int) -> None:
     model = annealing.state.model
-    for use in range(model.first_use[unit], model.first_use[unit + 1]):
+    for use in range(model.first_use[cluster], model.first_use[cluster + 1]):
         annealing.stops[model.step_product[model.uses[use]], station] += sign
 
 
 @helper
-def reprice(annealing: Annealing, unit: int) -> None:
-    """Bring a unit's pull up to today's prices."""
+def reprice(annealing: Annealing, cluster: int) -> None:
+    """Bring a cluster's pull up to today's prices."""
     model = annealing.state.model
-    for option in range(model.option_count[unit]):
-        station = model.options[unit, option]
-        base = annealing.price[station] * model.work[unit, station]
-        if model.shared[unit] < 0:
+    for option in range(model.option_count[cluster]):
+        station = model.options[cluster, option]
+        base = annealing.price[station] * model.work[cluster, station]
+        if model.shared[cluster] < 0:
             base += (
-                annealing.slot_price[station] * model.slots[unit] + annealing.move_price * model.moves[unit, station]
+                annealing.slot_price[station] * model.slots[cluster]
+                + annealing.move_price * model.moves[cluster, station]
             )
-        annealing.pull[unit, station] += base - annealing.base_pull[unit, station]
-        annealing.base_pull[unit, station] = base
+        annealing.pull[cluster, station] += base - annealing.base_pull[cluster, station]
+        annealing.base_pull[cluster, station] = base
 
 
 @helper
@@ -260,34 +261,34 @@ def rebuild_tables(annealing: Annealing) -> None:
         annealing.member_count[station] = 0
         for product in range(len(model.free_demand)):
             annealing.stops[product, station] = 0
-    for unit in range(model.units):
-        join(annealing, unit, state.now.station[unit])
-        add_rows(annealing.pull, unit, annealing.base_pull, unit, annealing.base_pull, unit, 0.0)
-        _link_chain(annealing, unit)
+    for cluster in range(model.clusters):
+        join(annealing, cluster, state.now.station[cluster])
+        add_rows(annealing.pull, cluster, annealing.base_pull, cluster, annealing.base_pull, cluster, 0.0)
+        _link_chain(annealing, cluster)
     for product in range(len(model.listed_demand)):
         _pull_sequence(annealing, state.now.choice[product], 1.0)
 
 
 @helper
-def _link_chain(annealing: Annealing, unit: int) -> None:
-    state, link, length = annealing.state, unit, 0
+def _link_chain(annealing: Annealing, cluster: int) -> None:
+    state, link, length = annealing.state, cluster, 0
     while link >= 0 and length < CHAIN:
-        annealing.chain[unit, length] = link
-        annealing.bond[unit, length] = annealing.tied[link]
+        annealing.chain[cluster, length] = link
+        annealing.bond[cluster, length] = annealing.tied[link]
         annealing.tied[link] = -BARRED
         length += 1
         for tie in range(state.first_tie[link], state.last_tie[link]):
-            annealing.tied[state.tie_unit[tie]] += state.tie_out[tie] + state.tie_in[tie]
+            annealing.tied[state.tie_cluster[tie]] += state.tie_out[tie] + state.tie_in[tie]
         link, strongest = -1, 0.0
         for index in range(length):
-            member = annealing.chain[unit, index]
+            member = annealing.chain[cluster, index]
             for tie in range(state.first_tie[member], state.last_tie[member]):
-                if annealing.tied[state.tie_unit[tie]] > strongest:
-                    link, strongest = state.tie_unit[tie], annealing.tied[state.tie_unit[tie]]
+                if annealing.tied[state.tie_cluster[tie]] > strongest:
+                    link, strongest = state.tie_cluster[tie], annealing.tied[state.tie_cluster[tie]]
     for index in range(length):
-        member = annealing.chain[unit, index]
+        member = annealing.chain[cluster, index]
         annealing.tied[member] = 0.0
         for tie in range(state.first_tie[member], state.last_tie[member]):
-            annealing.tied[state.tie_unit[tie]] = 0.0
+            annealing.tied[state.tie_cluster[tie]] = 0.0
     if length < CHAIN:
-        annealing.chain[unit, length] = state.model.units
+        annealing.chain[cluster, length] = state.model.clusters

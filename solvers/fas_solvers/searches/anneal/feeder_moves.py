@@ -15,18 +15,18 @@ _ELSEWHERE, _WHOLE, _BACK = 40, 28, 10
 @helper
 def move_feeders(annealing: Annealing) -> None:
     state, model = annealing.state, annealing.state.model
-    unit = pick(state.rng, model.units)
-    origin, target, kind = state.now.station[unit], other_feeder(annealing, unit), pick(state.rng, 100)
+    cluster = pick(state.rng, model.clusters)
+    origin, target, kind = state.now.station[cluster], other_feeder(annealing, cluster), pick(state.rng, 100)
     if target == origin or kind < _ELSEWHERE:
-        target = some_station(annealing, unit)
+        target = some_station(annealing, cluster)
     if target == origin:
         return
     length = max(1, pick(state.rng, 2 * annealing.tuning.chain) + 1 - annealing.tuning.chain)
     is_whole = pick(state.rng, 100) < _WHOLE
     for link in range(length):
-        send(annealing, annealing.chain[unit, link], origin, target, 100 if is_whole else 40 * (kind % 2))
+        send(annealing, annealing.chain[cluster, link], origin, target, 100 if is_whole else 40 * (kind % 2))
     if spares_over(state):
-        _drop_spare(annealing, pick(state.rng, model.units), target)
+        _drop_spare(annealing, pick(state.rng, model.clusters), target)
     for _ in range(length + 1):
         if annealing.member_count[target] and overflow(state, target, 0):
             make_room(annealing, origin, target)
@@ -41,10 +41,10 @@ def move_feeders(annealing: Annealing) -> None:
 
 
 @helper
-def other_feeder(annealing: Annealing, unit: int) -> int:
+def other_feeder(annealing: Annealing, cluster: int) -> int:
     """The station of another feeder that it shares, or else its own."""
-    state, model, shared = annealing.state, annealing.state.model, annealing.state.model.shared[unit]
-    origin: int = state.now.station[unit]
+    state, model, shared = annealing.state, annealing.state.model, annealing.state.model.shared[cluster]
+    origin: int = state.now.station[cluster]
     if shared < 0 or state.feeders[shared] < 2:
         return origin
     station = pick(state.rng, model.stations)
@@ -54,13 +54,13 @@ def other_feeder(annealing: Annealing, unit: int) -> int:
 
 
 @helper
-def send(annealing: Annealing, unit: int, origin: int, target: int, percent: int) -> None:
-    """Shift a unit, and with this chance each other that uses its feeder. None goes twice in a trial."""
+def send(annealing: Annealing, cluster: int, origin: int, target: int, percent: int) -> None:
+    """Shift a cluster, and with this chance each other that uses its feeder. None goes twice in a trial."""
     state, model = annealing.state, annealing.state.model
-    if not (stood_at(annealing, unit, origin) and model.allowed[unit, target]):
+    if not (stood_at(annealing, cluster, origin) and model.allowed[cluster, target]):
         return
-    shift(state, unit, target)
-    shared = model.shared[unit]
+    shift(state, cluster, target)
+    shared = model.shared[cluster]
     if shared < 0 or not percent:
         return
     for link in range(model.first_sharer[shared], model.first_sharer[shared + 1]):
@@ -72,27 +72,27 @@ def send(annealing: Annealing, unit: int, origin: int, target: int, percent: int
 def make_room(annealing: Annealing, origin: int, crowded: int) -> None:
     """Drop a spare there, or send a feeder back. Of a few, it takes the one with fewest steps."""
     state, model, count = annealing.state, annealing.state.model, annealing.member_count[crowded]
-    best, fewest = 0, model.units + 1
+    best, fewest = 0, model.clusters + 1
     for _ in range(1 + pick(state.rng, 3)):
-        unit = annealing.members[crowded, pick(state.rng, count)]
-        steps = state.sharing[model.shared[unit], crowded] if model.shared[unit] >= 0 else 1
+        cluster = annealing.members[crowded, pick(state.rng, count)]
+        steps = state.sharing[model.shared[cluster], crowded] if model.shared[cluster] >= 0 else 1
         if steps < fewest:
-            best, fewest = unit, steps
+            best, fewest = cluster, steps
     target = other_feeder(annealing, best)
     send(annealing, best, crowded, origin if target == crowded or pick(state.rng, 3) == 0 else target, 100)
 
 
 @helper
-def _drop_spare(annealing: Annealing, unit: int, new: int) -> None:
-    """One of a part that has too many, or else of the next part from this unit on that has a spare."""
+def _drop_spare(annealing: Annealing, cluster: int, new: int) -> None:
+    """One of a part that has too many, or else of the next part from this cluster on that has a spare."""
     state, model = annealing.state, annealing.state.model
-    if state.feeders_over and state.journal.units and model.shared[state.journal.unit[0]] >= 0:
-        shared = model.shared[state.journal.unit[0]]
+    if state.feeders_over and state.journal.clusters and model.shared[state.journal.cluster[0]] >= 0:
+        shared = model.shared[state.journal.cluster[0]]
         first = model.first_sharer[shared]
-        unit = model.sharers[first + pick(state.rng, model.first_sharer[shared + 1] - first)]
-    for _ in range(min(model.units, 64)):
-        origin, target = state.now.station[unit], other_feeder(annealing, unit)
+        cluster = model.sharers[first + pick(state.rng, model.first_sharer[shared + 1] - first)]
+    for _ in range(min(model.clusters, 64)):
+        origin, target = state.now.station[cluster], other_feeder(annealing, cluster)
         if target != origin and origin != new:
-            send(annealing, unit, origin, target, 100)
+            send(annealing, cluster, origin, target, 100)
             return
-        unit = unit + 1 if unit + 1 < model.units else 0
+        cluster = cluster + 1 if cluster + 1 < model.clusters else 0

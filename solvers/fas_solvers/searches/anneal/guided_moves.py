@@ -1,4 +1,4 @@
-"""Guided moves: the pull table finds the few stations worth trying for a chain of units, all stations at a glance."""
+"""Guided moves, for which the pull table finds the few stations that are worth trying for a chain of clusters."""
 
 from __future__ import annotations
 
@@ -18,21 +18,21 @@ _ONWARD = 10
 
 
 @helper
-def guided_move(annealing: Annealing, unit: int, allowance: float) -> bool:
+def guided_move(annealing: Annealing, cluster: int, allowance: float) -> bool:
     """Open a trial, if a chain has a station that may be worth it. If that alone fails, another chain makes room."""
     state, tuning = annealing.state, annealing.tuning
-    origin = state.now.station[unit]
+    origin = state.now.station[cluster]
     slack = allowance + excess(annealing, origin, state.load[origin]) * _RELIEF
     if overflow(state, origin, 0):
         slack += annealing.slot_weight[origin]
-    length, target = _aim(annealing, unit, max(1, pick(state.rng, tuning.chain + 1)), slack)
+    length, target = _aim(annealing, cluster, max(1, pick(state.rng, tuning.chain + 1)), slack)
     if target < 0:
         return False
-    if state.model.any_shared and not _has_room_for_spare(annealing, unit, target):
+    if state.model.any_shared and not _has_room_for_spare(annealing, cluster, target):
         return False
     begin(state)
     for link in range(length):
-        shift(state, annealing.chain[unit, link], target)
+        shift(state, annealing.chain[cluster, link], target)
     shortfall = energy(annealing) - annealing.energy - allowance
     if shortfall >= 0:
         _make_room(annealing, origin, target, shortfall, allowance)
@@ -41,23 +41,25 @@ def guided_move(annealing: Annealing, unit: int, allowance: float) -> bool:
 
 
 @helper
-def _has_room_for_spare(annealing: Annealing, unit: int, target: int) -> bool:
+def _has_room_for_spare(annealing: Annealing, cluster: int, target: int) -> bool:
     """Whether it can go there without giving its part a feeder too many."""
-    state, shared = annealing.state, annealing.state.model.shared[unit]
-    if shared < 0 or state.sharing[shared, target] or state.sharing[shared, state.now.station[unit]] == 1:
+    state, shared = annealing.state, annealing.state.model.shared[cluster]
+    if shared < 0 or state.sharing[shared, target] or state.sharing[shared, state.now.station[cluster]] == 1:
         return True
     return bool(state.feeders[shared] < state.model.most_feeders[shared])
 
 
 @helper
-def _aim(annealing: Annealing, unit: int, longest: int, slack: float) -> tuple[int, int]:
-    """How much of a unit's chain stands with it, and a station where that adds less than `slack`, or -1."""
-    state, origin = annealing.state, annealing.state.now.station[unit]
-    add_rows(annealing.rows, SUM, annealing.pull, unit, annealing.pull, unit, 0.0)
+def _aim(annealing: Annealing, cluster: int, longest: int, slack: float) -> tuple[int, int]:
+    """How much of a cluster's chain stands with it, and a station where that adds less than `slack`, or -1."""
+    state, origin = annealing.state, annealing.state.now.station[cluster]
+    add_rows(annealing.rows, SUM, annealing.pull, cluster, annealing.pull, cluster, 0.0)
     length = 1
-    while length < longest and state.now.station[annealing.chain[unit, length]] == origin:
-        add_rows(annealing.rows, SUM, annealing.rows, SUM, annealing.pull, annealing.chain[unit, length], 1.0)
-        add_rows(annealing.rows, SUM, annealing.rows, SUM, annealing.round_trip, origin, -annealing.bond[unit, length])
+    while length < longest and state.now.station[annealing.chain[cluster, length]] == origin:
+        add_rows(annealing.rows, SUM, annealing.rows, SUM, annealing.pull, annealing.chain[cluster, length], 1.0)
+        add_rows(
+            annealing.rows, SUM, annealing.rows, SUM, annealing.round_trip, origin, -annealing.bond[cluster, length]
+        )
         length += 1
     count, limit = 0, annealing.rows[SUM, origin] + slack
     for column in range(0, state.model.stations, LANES):
@@ -74,13 +76,13 @@ def _make_room(annealing: Annealing, origin: int, crowded: int, shortfall: float
     """Of a few chains at the crowded station, send away the one that promises most, if it may cover the shortfall."""
     state, model = annealing.state, annealing.state.model
     count = annealing.member_count[crowded]
-    best_unit, best_length, best_target, best_gain = -1, 0, 0, shortfall
+    best_cluster, best_length, best_target, best_gain = -1, 0, 0, shortfall
     first = pick(state.rng, count)
     for attempt in range(min(count, _PARTNERS)):
-        unit = annealing.members[crowded, first + attempt - (count if first + attempt >= count else 0)]
+        cluster = annealing.members[crowded, first + attempt - (count if first + attempt >= count else 0)]
         target = origin
         if pick(state.rng, 100) < _ONWARD:
-            target = _aim(annealing, unit, 1, allowance)[1]
+            target = _aim(annealing, cluster, 1, allowance)[1]
             if target < 0:
                 continue
         before = excess(annealing, crowded, state.load[crowded]) + excess(annealing, target, state.load[target])
@@ -88,11 +90,13 @@ def _make_room(annealing: Annealing, origin: int, crowded: int, shortfall: float
         freed = added = pull = 0.0
         slots = taken = 0
         for link in range(annealing.tuning.chain):
-            member = annealing.chain[unit, link]
+            member = annealing.chain[cluster, link]
             if not (stood_at(annealing, member, crowded) and model.allowed[member, target]):
                 break
             here = annealing.pull[member, crowded]
-            there = annealing.pull[member, target] - annealing.bond[unit, link] * annealing.round_trip[crowded, target]
+            there = (
+                annealing.pull[member, target] - annealing.bond[cluster, link] * annealing.round_trip[crowded, target]
+            )
             # About half of a chain's trips leave it and load its station; the others load other stations.
             freed += model.work[member, crowded] + (here - annealing.base_pull[member, crowded]) / 2
             added += model.work[member, target] + (there - annealing.base_pull[member, target]) / 2
@@ -111,6 +115,6 @@ def _make_room(annealing: Annealing, origin: int, crowded: int, shortfall: float
             after += excess(annealing, target, state.load[target] + added)
             after += lack(annealing, crowded, -slots) + lack(annealing, target, taken)
             if before - after > best_gain:
-                best_unit, best_length, best_target, best_gain = unit, link + 1, target, before - after
+                best_cluster, best_length, best_target, best_gain = cluster, link + 1, target, before - after
     for link in range(best_length):
-        shift(state, annealing.chain[best_unit, link], best_target)
+        shift(state, annealing.chain[best_cluster, link], best_target)

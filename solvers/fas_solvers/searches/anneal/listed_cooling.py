@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from fas_solvers.jit.compiler import kernel
 from fas_solvers.jit.random_numbers import pick
-from fas_solvers.searches.anneal.drawing import next_allowance
+from fas_solvers.searches.anneal.allowance import next_allowance
 from fas_solvers.searches.anneal.energy import Annealing, settle
 from fas_solvers.searches.anneal.guided_moves import guided_move
-from fas_solvers.searches.anneal.random_moves import change_sequence, exchange_stations, move_units
+from fas_solvers.searches.anneal.random_moves import change_sequence, exchange_stations, move_clusters
 from fas_solvers.searches.anneal.tuning import MIX
 from fas_solvers.state.rules import begin
 
@@ -23,11 +23,11 @@ def cool_listed(annealing: Annealing, moves: int) -> None:
         else:
             begin(state)
             if kind < tuning.random:
-                move_units(annealing)
+                move_clusters(annealing)
             elif kind < tuning.sequence:
                 change_sequence(annealing)
             else:
                 exchange_stations(annealing)
-            is_open = journal.units + journal.products > 0
+            is_open = journal.clusters + journal.products > 0
         if is_open:
             settle(annealing, allowance)

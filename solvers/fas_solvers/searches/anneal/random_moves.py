@@ -8,28 +8,30 @@ from fas_solvers.searches.anneal.energy import Annealing
 from fas_solvers.state.routes import list_visits, place_step, reroute, window
 from fas_solvers.state.rules import choose, exchange, shift, shortest_sequence
 
-_REORDER = 15
-"""The percentage of moves after which one of the unit's products is ordered anew."""
+_RESEQUENCE = 15
+"""The percentage of moves after which one of the cluster's products gets a new sequence."""
 
 
 @helper
-def move_units(annealing: Annealing) -> None:
+def move_clusters(annealing: Annealing) -> None:
     """Send a chain to some station, and half of the time another one back."""
     state, model = annealing.state, annealing.state.model
-    unit = pick(state.rng, model.units)
-    origin, target = state.now.station[unit], some_station(annealing, unit)
-    if target == origin or not model.allowed[unit, target]:
+    cluster = pick(state.rng, model.clusters)
+    origin, target = state.now.station[cluster], some_station(annealing, cluster)
+    if target == origin or not model.allowed[cluster, target]:
         return
-    _send_chain(annealing, unit, target)
+    _send_chain(annealing, cluster, target)
     if annealing.member_count[target] and (state.slots_over or pick(state.rng, 2)):
         _send_chain(annealing, annealing.members[target, pick(state.rng, annealing.member_count[target])], origin)
     keep_move_limit(annealing)
-    is_listed = model.first_touch[unit] < model.first_touch[unit + 1] and not model.by_product
-    if is_listed and pick(state.rng, 100) < _REORDER:
-        touch = model.first_touch[unit] + pick(state.rng, model.first_touch[unit + 1] - model.first_touch[unit])
+    is_listed = model.first_touch[cluster] < model.first_touch[cluster + 1] and not model.by_product
+    if is_listed and pick(state.rng, 100) < _RESEQUENCE:
+        touch = model.first_touch[cluster] + pick(
+            state.rng, model.first_touch[cluster + 1] - model.first_touch[cluster]
+        )
         choose(state, shortest_sequence(state, model.sequence_product[model.hop_sequence[model.touches[touch]]]))
-    elif model.first_use[unit] < model.first_use[unit + 1] and pick(state.rng, 100) < _REORDER:
-        product = model.step_product[_some_step(annealing, unit)]
+    elif model.first_use[cluster] < model.first_use[cluster + 1] and pick(state.rng, 100) < _RESEQUENCE:
+        product = model.step_product[_some_step(annealing, cluster)]
         reroute(state, product, list_visits(state, product))
 
 
@@ -39,67 +41,67 @@ def keep_move_limit(annealing: Annealing) -> None:
     state, model = annealing.state, annealing.state.model
     if state.moved <= model.max_moves or pick(state.rng, 2):
         return
-    unit = pick(state.rng, model.units)
-    for _ in range(model.units):
-        station, home = state.now.station[unit], model.home[unit]
-        if home != station and home != model.stations and stood_at(annealing, unit, station):
-            shift(state, unit, home)
+    cluster = pick(state.rng, model.clusters)
+    for _ in range(model.clusters):
+        station, home = state.now.station[cluster], model.home[cluster]
+        if home != station and home != model.stations and stood_at(annealing, cluster, station):
+            shift(state, cluster, home)
             return
-        unit = unit + 1 if unit + 1 < model.units else 0
+        cluster = cluster + 1 if cluster + 1 < model.clusters else 0
 
 
 @helper
-def _some_step(annealing: Annealing, unit: int) -> int:
+def _some_step(annealing: Annealing, cluster: int) -> int:
     model = annealing.state.model
-    first = model.first_use[unit]
-    step: int = model.uses[first + pick(annealing.state.rng, model.first_use[unit + 1] - first)]
+    first = model.first_use[cluster]
+    step: int = model.uses[first + pick(annealing.state.rng, model.first_use[cluster + 1] - first)]
     return step
 
 
 @helper
-def some_station(annealing: Annealing, unit: int) -> int:
+def some_station(annealing: Annealing, cluster: int) -> int:
     """Its home, a station on the route of one of its products, or any that it is allowed at."""
     state, model = annealing.state, annealing.state.model
-    kind, ties = pick(state.rng, 8), state.last_tie[unit] - state.first_tie[unit]
+    kind, ties = pick(state.rng, 8), state.last_tie[cluster] - state.first_tie[cluster]
     station: int = model.stations
     if kind == 0:
-        station = model.home[unit]
-    elif kind < 7 and model.first_use[unit] < model.first_use[unit + 1]:
-        low, high = window(state, _some_step(annealing, unit))
+        station = model.home[cluster]
+    elif kind < 7 and model.first_use[cluster] < model.first_use[cluster + 1]:
+        low, high = window(state, _some_step(annealing, cluster))
         station = state.route[low - 1 + pick(state.rng, high - low + 3)]
     elif kind < 4 and ties:
-        station = state.now.station[state.tie_unit[state.first_tie[unit] + pick(state.rng, ties)]]
-    if station == model.stations or station == state.now.station[unit]:
-        station = model.options[unit, pick(state.rng, model.option_count[unit])]
+        station = state.now.station[state.tie_cluster[state.first_tie[cluster] + pick(state.rng, ties)]]
+    if station == model.stations or station == state.now.station[cluster]:
+        station = model.options[cluster, pick(state.rng, model.option_count[cluster])]
     return station
 
 
 @helper
-def _send_chain(annealing: Annealing, unit: int, target: int) -> None:
-    """Shift a unit and perhaps those next to it at its station: along a free route, or along its chain of ties."""
+def _send_chain(annealing: Annealing, cluster: int, target: int) -> None:
+    """Shift a cluster and perhaps those next to it at its station: along a free route, or along its chain of ties."""
     state, model = annealing.state, annealing.state.model
     origin, length = (
-        state.now.station[unit],
+        state.now.station[cluster],
         max(1, pick(state.rng, 2 * annealing.tuning.chain) + 1 - annealing.tuning.chain),
     )
-    free = length > 1 and model.first_use[unit] < model.first_use[unit + 1]
-    step, direction = (_some_step(annealing, unit), 2 * pick(state.rng, 2) - 1) if free else (0, 0)
+    free = length > 1 and model.first_use[cluster] < model.first_use[cluster + 1]
+    step, direction = (_some_step(annealing, cluster), 2 * pick(state.rng, 2) - 1) if free else (0, 0)
     for link in range(length):
-        member = model.step_unit[step] if free else annealing.chain[unit, link]
+        member = model.step_cluster[step] if free else annealing.chain[cluster, link]
         if not (stood_at(annealing, member, origin) and model.allowed[member, target]):
             return
         if free:
-            step = state.now.order[state.position[step] + direction]
+            step = state.now.sequence[state.position[step] + direction]
         shift(state, member, target)
 
 
 @helper
-def stood_at(annealing: Annealing, unit: int, station: int) -> bool:
-    """Whether a unit is at a station, and was there before the open trial."""
-    if annealing.state.now.station[unit] != station:
+def stood_at(annealing: Annealing, cluster: int, station: int) -> bool:
+    """Whether a cluster is at a station, and was there before the open trial."""
+    if annealing.state.now.station[cluster] != station:
         return False
-    index = annealing.member_index[unit]
-    return bool(index < annealing.member_count[station] and annealing.members[station, index] == unit)
+    index = annealing.member_index[cluster]
+    return bool(index < annealing.member_count[station] and annealing.members[station, index] == cluster)
 
 
 @helper

@@ -1,4 +1,4 @@
-"""Guided moves for the units of freely ordered products. A shift is dear there, so its worth is first estimated."""
+"""Guided moves for the clusters of freely ordered products. A shift is dear there, so its worth is first estimated."""
 
 from __future__ import annotations
 
@@ -19,18 +19,18 @@ _FORBIDDEN = 512.0
 
 
 @helper
-def routed_move(annealing: Annealing, unit: int, allowance: float) -> bool:
-    """Open a trial, if a move or a swap of this unit looks worth it."""
-    state, model, origin = annealing.state, annealing.state.model, annealing.state.now.station[unit]
-    target = some_station(annealing, unit)
-    if target == origin or not model.allowed[unit, target]:
+def routed_move(annealing: Annealing, cluster: int, allowance: float) -> bool:
+    """Open a trial, if a move or a swap of this cluster looks worth it."""
+    state, model, origin = annealing.state, annealing.state.model, annealing.state.now.station[cluster]
+    target = some_station(annealing, cluster)
+    if target == origin or not model.allowed[cluster, target]:
         return False
     before = _penalty(annealing, origin, 0.0, 0) + _penalty(annealing, target, 0.0, 0)
     relief = before * _RELIEF + annealing.trip_weight * state.forbidden_trips
-    added, freed = _estimate(annealing, unit, target, allowance + relief)
+    added, freed = _estimate(annealing, cluster, target, allowance + relief)
     if added >= allowance + relief:
         return False
-    lost, gained, slots = model.work[unit, origin] + freed, model.work[unit, target], model.slots[unit]
+    lost, gained, slots = model.work[cluster, origin] + freed, model.work[cluster, target], model.slots[cluster]
     room = allowance + before + annealing.trip_weight * state.forbidden_trips - added
     partner, count = -1, annealing.member_count[target]
     if _penalty(annealing, origin, -lost, -slots) + _penalty(annealing, target, gained, slots) >= room:
@@ -46,7 +46,7 @@ def routed_move(annealing: Annealing, unit: int, allowance: float) -> bool:
         if partner < 0:
             return False
     begin(state)
-    shift(state, unit, target)
+    shift(state, cluster, target)
     if partner >= 0:
         shift(state, partner, origin)
     keep_move_limit(annealing)
@@ -61,18 +61,18 @@ def _penalty(annealing: Annealing, station: int, load: float, slots: int) -> flo
 
 
 @helper
-def _estimate(annealing: Annealing, unit: int, target: int, most: float) -> tuple[float, float]:
+def _estimate(annealing: Annealing, cluster: int, target: int, most: float) -> tuple[float, float]:
     """What a move adds to the priced total load, or else at least `most`; and the travel that its station is spared."""
-    state, model, origin = annealing.state, annealing.state.model, annealing.state.now.station[unit]
-    added, freed = annealing.pull[unit, target] - annealing.pull[unit, origin], 0.0
-    for use in range(model.first_use[unit], model.first_use[unit + 1]):
+    state, model, origin = annealing.state, annealing.state.model, annealing.state.now.station[cluster]
+    added, freed = annealing.pull[cluster, target] - annealing.pull[cluster, origin], 0.0
+    for use in range(model.first_use[cluster], model.first_use[cluster + 1]):
         step = model.uses[use]
         before, after = state.route[state.position[step] - 1], state.route[state.position[step] + 1]
         if before != origin and after != origin:
             demand = model.free_demand[model.step_product[step]]
             added -= demand * (model.travel[before, origin] + model.travel[origin, after] - model.travel[before, after])
             freed += demand * model.travel[origin, after]
-    for use in range(model.first_use[unit], model.first_use[unit + 1]):
+    for use in range(model.first_use[cluster], model.first_use[cluster + 1]):
         if added >= most:
             break
         step = model.uses[use]

@@ -40,7 +40,7 @@ class Tuning(Record):
     route: int
     exchange: int
     urn: Ints
-    """Units to draw from for guided moves, the strongly tied ones more often."""
+    """Clusters to draw from for guided moves, the strongly tied ones more often."""
     chain: int
     """The longest chain that moves."""
 
@@ -69,7 +69,7 @@ def tuning_for(model: Model, *, floor: float = 0.0, step: float = 0.0, coarse: b
         step=step,
         usable=usable_stations(model),
         prices_slots=model.any_shared or model.capacity[:-1] @ model.allowed.any(axis=0) < 1.15 * model.slots.sum(),
-        prices_moves=model.max_moves < model.units and bool(model.moves.any()),
+        prices_moves=model.max_moves < model.clusters and bool(model.moves.any()),
         feeder=marks[0],
         random=marks[1],
         sequence=marks[2],
@@ -83,15 +83,15 @@ def tuning_for(model: Model, *, floor: float = 0.0, step: float = 0.0, coarse: b
 def _shares(model: Model, free: float, *, coarse: bool, travels: bool) -> list[float]:
     """Of the moves of feeders, random moves, changes of sequence and of route, and exchanges."""
     choices = len(model.sequence_product) - len(model.listed_demand)
-    sequence = min(0.2, 0.28 * choices / max(1, model.units)) * (1 - free)
-    # An exchange costs as much as shifting two stations' units.
-    exchange = (0.06 if coarse else 0.006) * (1 - 0.96 * free) * min(1.0, 8 * model.stations / max(1, model.units))
+    sequence = min(0.2, 0.28 * choices / max(1, model.clusters)) * (1 - free)
+    # An exchange costs as much as shifting two stations' clusters.
+    exchange = (0.06 if coarse else 0.006) * (1 - 0.96 * free) * min(1.0, 8 * model.stations / max(1, model.clusters))
     if model.by_product:  # Trades within a product do most, unless they tear its route apart.
         others = [0.15 * sequence, 0.12 * free, 0.5 * exchange]
         blind = (1 - sum(others)) * (1.0 if not len(model.share_product) else 0.85 if travels else 0.1)
         return [0.8 * blind * model.any_shared, blind * (1 - 0.8 * model.any_shared), *others]
     # Guided moves make room, but do not look for what mends other rules.
-    other_rules = model.any_forbidden or model.group_count or model.max_moves < model.units
+    other_rules = model.any_forbidden or model.group_count or model.max_moves < model.clusters
     random, feeder = max(0.12 if other_rules else 0.025, 0.07 * free**0.5), 0.45 * model.any_shared
     return [feeder, random * (1 - sequence), sequence * (1 - feeder), 0.12 * free, exchange]
 
@@ -102,7 +102,7 @@ def _expected_hops(model: Model) -> float:
 
 def grain_of(model: Model) -> float:
     """The size of a typical step in the energy: from transport, from unequal stations, or from the work alone."""
-    if not model.units or model.stations < 2:
+    if not model.clusters or model.stations < 2:
         return 1.0
     if model.by_product and model.share_work.any():
         return 0.2 * float(model.share_work[:, :-1].mean())
@@ -110,15 +110,15 @@ def grain_of(model: Model) -> float:
     nearest = np.where(travel > 0, travel, np.inf).min(axis=1)
     hop = nearest[np.isfinite(nearest)].mean() if travel.any() else 0.0
     free_flow = model.free_demand[model.step_product[model.uses]].sum()
-    transport = hop * (expected_flows(model).sum() + 0.9 * free_flow) / model.units
-    units = np.arange(model.units)
+    transport = hop * (expected_flows(model).sum() + 0.9 * free_flow) / model.clusters
+    clusters = np.arange(model.clusters)
     least = least_work(model)
-    regret = model.work[units, model.options[units, np.minimum(1, model.option_count - 1)]] - least
+    regret = model.work[clusters, model.options[clusters, np.minimum(1, model.option_count - 1)]] - least
     return float(max(transport, 0.5 * regret.mean(), 0.05 * least.mean())) or 1.0
 
 
 def _urn(model: Model, power: float) -> Ints:
     flows = expected_flows(model)
-    volume = np.bincount(model.hop_from, flows, model.units) + np.bincount(model.hop_to, flows, model.units)
-    tickets = np.ceil(8 * (volume / (volume.sum() / max(1, model.units) or 1.0) + 0.05) ** power)
-    return np.repeat(np.arange(model.units), np.where(model.option_count > 1, tickets, 1).astype(np.int64))
+    volume = np.bincount(model.hop_from, flows, model.clusters) + np.bincount(model.hop_to, flows, model.clusters)
+    tickets = np.ceil(8 * (volume / (volume.sum() / max(1, model.clusters) or 1.0) + 0.05) ** power)
+    return np.repeat(np.arange(model.clusters), np.where(model.option_count > 1, tickets, 1).astype(np.int64))

@@ -96,5 +96,5 @@ def _adjust_prices(annealing: Annealing, mean: float) -> None:
         change = _MOVE_RATE * annealing.temperature * max(-1, min(1, state.spares - model.max_spares))
         annealing.spare_price = max(_LEAST_SPARE_PRICE * annealing.temperature, annealing.spare_price + change)
     for _ in range(_REPRICED_AT_ONCE):
-        annealing.repriced = (annealing.repriced + 1) % model.units
+        annealing.repriced = (annealing.repriced + 1) % model.clusters
         reprice(annealing, annealing.repriced)

@@ -2,7 +2,7 @@
 
 No load is above the batch time, so whatever cuts the tree for the one cuts it for the other.
 
-The tree has a level for each unit (its station), then for each listed product (its sequence), then for each position
+The tree has a level for each cluster (its station), then for each listed product (its sequence), then for each position
 in the free products (the step there). The walk keeps its own stack, so that it can pause after any node.
 """
 
@@ -25,10 +25,10 @@ _SPLIT_DEPTH = 6
 class Tree(Record):
     state: State
     """Holds the decisions above `depth`. Its loads count the sequences of decided products only."""
-    units: Ints
-    """[level] The unit that is placed there."""
+    clusters: Ints
+    """[level] The cluster that is placed there."""
     work_below: Floats
-    """[level] The least work of the units from that level on."""
+    """[level] The least work of the clusters from that level on."""
     usable: int
     """How many stations can take any load."""
     shortest_trip: float
@@ -37,7 +37,7 @@ class Tree(Record):
     unbroken: Longs
     """[level] A bit for each symmetry that leaves the stations chosen above it in place."""
     cost: FloatTable
-    """[sequence, station] The transport that it would add there, by its hops between placed units."""
+    """[sequence, station] The transport that it would add there, by its hops between placed clusters."""
     length: Floats
     """[sequence] The sum of that."""
     forbidden_hops: Ints
@@ -45,7 +45,7 @@ class Tree(Record):
     """[free product, station] How many of its steps are placed there and not yet taken."""
     stop_count: Ints
     seen: Longs
-    """Hashes of the loads met between free products. Many orders of a product give the same ones."""
+    """Hashes of the loads met between free products. Many sequences of a product give the same ones."""
     tried: Ints
     """[level] The branch being explored, counted from 0."""
     share: int
@@ -95,7 +95,7 @@ def _retreat(tree: Tree) -> None:
 @helper
 def _next_branch(tree: Tree) -> bool:
     model, level = tree.state.model, tree.depth
-    product = level - model.units
+    product = level - model.clusters
     tree.tried[level] += 1
     if product < 0:
         return _next_station(tree, level)
@@ -106,11 +106,15 @@ def _next_branch(tree: Tree) -> bool:
 
 @helper
 def _next_station(tree: Tree, level: int) -> bool:
-    state, model, unit = tree.state, tree.state.model, tree.units[level]
-    while tree.tried[level] < model.option_count[unit]:
-        station = model.options[unit, tree.tried[level]]
-        fits = state.load[station] + model.work[unit, station] <= tree.limit
-        if fits and not overflow(state, station, slots_added(state, unit, station)) and _is_ours(tree, level, station):
+    state, model, cluster = tree.state, tree.state.model, tree.clusters[level]
+    while tree.tried[level] < model.option_count[cluster]:
+        station = model.options[cluster, tree.tried[level]]
+        fits = state.load[station] + model.work[cluster, station] <= tree.limit
+        if (
+            fits
+            and not overflow(state, station, slots_added(state, cluster, station))
+            and _is_ours(tree, level, station)
+        ):
             return True
         tree.tried[level] += 1
     return False
@@ -126,7 +130,7 @@ def _is_ours(tree: Tree, level: int, station: int) -> bool:
                 return False
             unbroken ^= 1 << symmetry
     tree.unbroken[level + 1] = unbroken
-    if level != min(_SPLIT_DEPTH, tree.state.model.units - 1):
+    if level != min(_SPLIT_DEPTH, tree.state.model.clusters - 1):
         return True
     path = 0
     for above in range(level + 1):
@@ -136,14 +140,14 @@ def _is_ours(tree: Tree, level: int, station: int) -> bool:
 
 @helper
 def _next_step(tree: Tree, level: int, position: int) -> bool:
-    """Steps in a row at one station are taken in one order only, as no other changes any load."""
+    """Steps in a row at one station are taken in one sequence only, as no other changes any load."""
     state, model = tree.state, tree.state.model
-    if model.step_unit[position] == model.units:
+    if model.step_cluster[position] == model.clusters:
         return bool(tree.tried[level] == 0)
     product = model.step_product[position]
-    first, previous = model.first_step[product], state.now.order[position - 1]
+    first, previous = model.first_step[product], state.now.sequence[position - 1]
     for step in range(first + tree.tried[level], model.first_step[product + 1] - 1):
-        in_turn = step > previous or state.now.station[model.step_unit[step]] != state.route[position - 1]
+        in_turn = step > previous or state.now.station[model.step_cluster[step]] != state.route[position - 1]
         if state.waiting[step] == 0 and in_turn:
             tree.tried[level] = step - first
             return True
@@ -154,26 +158,26 @@ def _next_step(tree: Tree, level: int, position: int) -> bool:
 def _decide(tree: Tree, sign: int) -> None:
     """Take the branch at `depth`, or with a sign of -1 take it back."""
     state, model, branch = tree.state, tree.state.model, tree.tried[tree.depth]
-    product = tree.depth - model.units
+    product = tree.depth - model.clusters
     if product < 0:
-        unit = tree.units[tree.depth]
-        _place(tree, unit, model.options[unit, branch], sign)
+        cluster = tree.clusters[tree.depth]
+        _place(tree, cluster, model.options[cluster, branch], sign)
     elif product < len(model.listed_demand):
         state.now.choice[product] = model.first_sequence[product] + branch
         add_sequence(state, state.now.choice[product], sign)
-    elif model.step_unit[product - len(model.listed_demand)] != model.units:
+    elif model.step_cluster[product - len(model.listed_demand)] != model.clusters:
         _take_step(tree, product - len(model.listed_demand), branch, sign)
 
 
 @helper
-def _place(tree: Tree, unit: int, station: int, sign: int) -> None:
+def _place(tree: Tree, cluster: int, station: int, sign: int) -> None:
     state, model = tree.state, tree.state.model
     tree.era += 1
     if sign > 0:
-        seat(state, unit, station)
-    state.load[station] += sign * model.work[unit, station]
-    add_shares(state, unit, station, sign)
-    for touch in range(model.first_touch[unit], model.first_touch[unit + 1]):
+        seat(state, cluster, station)
+    state.load[station] += sign * model.work[cluster, station]
+    add_shares(state, cluster, station, sign)
+    for touch in range(model.first_touch[cluster], model.first_touch[cluster + 1]):
         hop = model.touches[touch]
         origin, destination = state.now.station[model.hop_from[hop]], state.now.station[model.hop_to[hop]]
         sequence = model.hop_sequence[hop]
@@ -182,10 +186,10 @@ def _place(tree: Tree, unit: int, station: int, sign: int) -> None:
         tree.length[sequence] += cost
         if model.any_forbidden:
             tree.forbidden_hops[sequence] += sign * model.forbidden[origin, destination]
-    for use in range(model.first_use[unit], model.first_use[unit + 1]):
+    for use in range(model.first_use[cluster], model.first_use[cluster + 1]):
         _add_stop(tree, model.uses[use], station, sign)
     if sign < 0:
-        seat(state, unit, model.stations)
+        seat(state, cluster, model.stations)
 
 
 @helper
@@ -195,9 +199,9 @@ def _add_stop(tree: Tree, step: int, station: int, sign: int) -> None:
     product = model.free_product[model.step_product[step]]
     _count_stop(tree, model.step_product[step], station, sign)
     for link in range(model.first_earlier[step], model.first_earlier[step + 1]):
-        add_trips(state, product, state.now.station[model.step_unit[model.earlier[link]]], station, 0.0, sign)
+        add_trips(state, product, state.now.station[model.step_cluster[model.earlier[link]]], station, 0.0, sign)
     for link in range(model.first_later[step], model.first_later[step + 1]):
-        add_trips(state, product, station, state.now.station[model.step_unit[model.later[link]]], 0.0, sign)
+        add_trips(state, product, station, state.now.station[model.step_cluster[model.later[link]]], 0.0, sign)
 
 
 @helper
@@ -211,8 +215,8 @@ def _count_stop(tree: Tree, product: int, station: int, sign: int) -> None:
 def _take_step(tree: Tree, position: int, branch: int, sign: int) -> None:
     state, model = tree.state, tree.state.model
     product = model.step_product[position]
-    step = state.now.order[position] = model.first_step[product] + branch
-    station = state.route[position] = state.now.station[model.step_unit[step]]
+    step = state.now.sequence[position] = model.first_step[product] + branch
+    station = state.route[position] = state.now.station[model.step_cluster[step]]
     add_trips(
         state, model.free_product[product], state.route[position - 1], station, sign * model.free_demand[product], sign
     )
@@ -229,8 +233,8 @@ def _hopeless(tree: Tree) -> bool:
     if breach(state) or (model.by_product and value(state) > tree.limit):
         return True
     listed = len(model.listed_demand)
-    undecided = max(0, tree.depth + 1 - model.units)
-    total = total_load(state) + tree.work_below[min(tree.depth + 1, model.units)]
+    undecided = max(0, tree.depth + 1 - model.clusters)
+    total = total_load(state) + tree.work_below[min(tree.depth + 1, model.clusters)]
     for product in range(undecided, listed):
         least = math.inf
         for sequence in range(model.first_sequence[product], model.first_sequence[product + 1]):
@@ -260,7 +264,7 @@ def _least_transport(tree: Tree, product: int) -> float:
     trip, trips, unable = model.free_demand[product] * tree.shortest_trip, tree.stop_count[product] - 1, 0
     if trips < 0:
         return 0.0
-    position = tree.depth - model.units - len(model.listed_demand)
+    position = tree.depth - model.clusters - len(model.listed_demand)
     if model.first_step[product] <= position and not tree.stops[product, state.route[position]]:
         trips += 1
     for station in range(model.stations):
@@ -271,8 +275,8 @@ def _least_transport(tree: Tree, product: int) -> float:
 @helper
 def _seen_before(tree: Tree) -> bool:
     state, model = tree.state, tree.state.model
-    position = tree.depth - model.units - len(model.listed_demand)
-    if position <= 0 or model.step_unit[position] != model.units:
+    position = tree.depth - model.clusters - len(model.listed_demand)
+    if position <= 0 or model.step_cluster[position] != model.clusters:
         return False
     key = scramble(scramble(tree.era) ^ position)
     for station in range(1 if model.by_product else model.stations):

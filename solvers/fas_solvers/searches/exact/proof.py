@@ -1,4 +1,4 @@
-"""The branch and bound above its walk: the order of the units, the limit, and when a proof is complete."""
+"""The branch and bound above its walk: the order of the clusters, the limit, and when a proof is complete."""
 
 from __future__ import annotations
 
@@ -24,11 +24,11 @@ _WORK_PER_BATCH = 3e6
 
 
 def assignments(model: Model) -> float:
-    """The natural logarithm of the number of ways to place the units."""
+    """The natural logarithm of the number of ways to place the clusters."""
     count = float(np.log(np.maximum(model.option_count, 1)).sum())
     movable = model.home < model.stations
     if movable.all() and not model.any_shared:
-        count = min(count, model.max_moves * math.log(model.units * model.stations + 1))
+        count = min(count, model.max_moves * math.log(model.clusters * model.stations + 1))
     return count
 
 
@@ -77,24 +77,24 @@ class Proof:
         if _adds_up_safely(problem, load):
             self._context.report(value_bound=load)
         elif _is_plain(problem) and _adds_up_safely(capped := _capped(problem, 2 * load), load):
-            Proof(build_cell(capped, self._cell.part_unit), self._context, shares=1).advance(0, budget)
+            Proof(build_cell(capped, self._cell.part_cluster), self._context, shares=1).advance(0, budget)
 
     def _new_tree(self, share: int) -> Tree:
         model, travel = self._cell.model, self._cell.model.detour[:-1, :-1]
-        units, mirror = _branching_order(model), symmetries(model, model.moves)
+        clusters, mirror = _branching_clusters(model), symmetries(model, model.moves)
         state = new_state(model, new_rng(0))
         reload(state, state.now)
         state.waiting[:] = np.diff(model.first_earlier)
-        levels = model.units + len(model.listed_demand) + len(model.step_unit)
+        levels = model.clusters + len(model.listed_demand) + len(model.step_cluster)
         sequences = len(model.sequence_product)
         return Tree(
             state=state,
-            units=units,
-            work_below=np.append(np.cumsum(least_work(model)[units[::-1]])[::-1], 0.0),
+            clusters=clusters,
+            work_below=np.append(np.cumsum(least_work(model)[clusters[::-1]])[::-1], 0.0),
             usable=usable_stations(model),
             shortest_trip=travel[~np.eye(model.stations, dtype=bool)].min(initial=2.0),
             mirror=mirror,
-            unbroken=np.full(model.units + 1, (1 << len(mirror)) - 1),
+            unbroken=np.full(model.clusters + 1, (1 << len(mirror)) - 1),
             cost=np.zeros((sequences, model.stations + 1)),
             length=np.zeros(sequences),
             forbidden_hops=np.zeros(sequences, np.int32),
@@ -107,18 +107,18 @@ class Proof:
         )
 
 
-def _branching_order(model: Model) -> IntArray:
-    """Units with no choice first; then always the one that is heaviest and most tied to those before it."""
+def _branching_clusters(model: Model) -> IntArray:
+    """Clusters with no choice first; then always the one that is heaviest and most tied to those before it."""
     urge = least_work(model) + 1e6 * (model.option_count == 1)
     urge += 1e-6 * (model.slots + np.diff(model.first_group))
     flows = 4 * expected_flows(model) * model.travel.max()
-    order = np.zeros(model.units, np.int64)
-    for level in range(model.units):
-        unit = order[level] = urge.argmax()
-        urge[unit] = -np.inf
-        hops = model.touches[model.first_touch[unit] : model.first_touch[unit + 1]]
-        np.add.at(urge, model.hop_from[hops] + model.hop_to[hops] - unit, flows[hops])
-    return order
+    ranking = np.zeros(model.clusters, np.int64)
+    for level in range(model.clusters):
+        cluster = ranking[level] = urge.argmax()
+        urge[cluster] = -np.inf
+        hops = model.touches[model.first_touch[cluster] : model.first_touch[cluster + 1]]
+        np.add.at(urge, model.hop_from[hops] + model.hop_to[hops] - cluster, flows[hops])
+    return ranking
 
 
 def _adds_up_safely(problem: Problem, load: float) -> bool:

@@ -20,7 +20,7 @@ from fas_solvers.state.rules import (
     note_best,
     overflow,
     reload,
-    restore_orders,
+    restore_sequences,
     shift,
     shortest_sequence,
     total_load,
@@ -29,25 +29,25 @@ from fas_solvers.state.rules import (
 from fas_solvers.state.search_state import State, new_state
 
 _HURRIED_SECONDS = 2e-8
-"""For each station that a hurried unit looks at, generously: time that is left over goes to care again."""
+"""For each station that a hurried cluster looks at, generously: time that is left over goes to care again."""
 _PULL = 8.0
-"""In a hurry, how many times a unit's travel to its closest mate counts against the load of a station."""
+"""In a hurry, how many times a cluster's travel to its closest mate counts against the load of a station."""
 
 
 class Builder(Record):
     state: State
     rank: Ints
-    """[unit] Units of a higher rank are placed first."""
+    """[cluster] Clusters of a higher rank are placed first."""
     urge: Floats
-    """[unit] Among equal ranks, the greatest urge is next. It grows with the ties to units just placed."""
+    """[cluster] Among equal ranks, the greatest urge is next. It grows with the ties to clusters just placed."""
     unplaced: Ints
     count: int
     fair_load: float
     index: Ints
-    """[unit] Its place in `unplaced`."""
+    """[cluster] Its place in `unplaced`."""
     hurried: bool = False
     last: int = 0
-    """The unit that was placed last. The first batch is never hurried, so there is one when it is needed."""
+    """The cluster that was placed last. The first batch is never hurried, so there is one when it is needed."""
 
 
 def construct(
@@ -58,7 +58,7 @@ def construct(
 ) -> State:
     """Feeders stay where they stand today. On a tight cell the result may break rules.
 
-    In a huge cell, it hurries over as many units as it takes to end in time, and over all the rest if told to stop.
+    In a huge cell, it hurries over as many clusters as it takes to end in time, and over all the rest if told to stop.
     """
     state = new_state(model, rng)
     state.now.station[:-1] = model.home
@@ -68,7 +68,7 @@ def construct(
 
 
 def complete(state: State, should_stop: Callable[[], bool], time_left: Callable[[], float]) -> None:
-    """Place the units that stand nowhere, and shorten the routes."""
+    """Place the clusters that stand nowhere, and shorten the routes."""
     model = state.model
     is_unplaced = state.now.station[:-1] == model.stations
     unplaced = np.flatnonzero(is_unplaced)
@@ -82,9 +82,9 @@ def complete(state: State, should_stop: Callable[[], bool], time_left: Callable[
         index=np.cumsum(is_unplaced) - 1,
         fair_load=work.sum() / usable_stations(model),
     )
-    steps_per_unit = len(model.uses) / max(1, model.units)
-    batch = max(1, int(2e7 / (model.stations * (model.stations + 40 + 200 * steps_per_unit) + model.units)))
-    hurried_seconds = _HURRIED_SECONDS * (model.stations + 100 + 60 * steps_per_unit)
+    steps_per_cluster = len(model.uses) / max(1, model.clusters)
+    batch = max(1, int(2e7 / (model.stations * (model.stations + 40 + 200 * steps_per_cluster) + model.clusters)))
+    hurried_seconds = _HURRIED_SECONDS * (model.stations + 100 + 60 * steps_per_cluster)
     while builder.count:
         _place_some(builder, max(batch, builder.count // 16) if builder.hurried else batch)
         builder.hurried = builder.count > 0 and (should_stop() or builder.count * hurried_seconds > time_left())
@@ -96,12 +96,12 @@ def _ranks(model: Model) -> Ints:
     keys = [model.slots, -model.option_count]
     if model.any_forbidden:
         hop_time = np.arange(len(model.hop_from)) - model.first_hop[model.hop_sequence]
-        step_time = np.arange(len(model.step_unit)) - model.first_step[model.step_product]
-        time = np.zeros(model.units + 1, np.int64)
+        step_time = np.arange(len(model.step_cluster)) - model.first_step[model.step_product]
+        time = np.zeros(model.clusters + 1, np.int64)
         np.maximum.at(time, model.hop_to, hop_time + 1)
-        np.maximum.at(time, model.step_unit, step_time)
+        np.maximum.at(time, model.step_cluster, step_time)
         keys = [-time[:-1], model.option_count == 1]
-    ranks = np.zeros(model.units, np.int64)
+    ranks = np.zeros(model.clusters, np.int64)
     for key in reversed(keys):
         values, index = np.unique(key, return_inverse=True)
         ranks = ranks * len(values) + index
@@ -112,28 +112,28 @@ def _ranks(model: Model) -> Ints:
 def _place_some(builder: Builder, count: int) -> None:
     state = builder.state
     for _ in range(min(count, builder.count)):
-        unit = builder.last = _take_next(builder)
-        station = _quick_station(state, unit) if builder.hurried else _best_station(builder, unit)
-        _place(state, unit, station)
-        for tie in range(state.first_tie[unit], state.last_tie[unit]):
-            builder.urge[state.tie_unit[tie]] += state.tie_out[tie] + state.tie_in[tie]
+        cluster = builder.last = _take_next(builder)
+        station = _quick_station(state, cluster) if builder.hurried else _best_station(builder, cluster)
+        _place(state, cluster, station)
+        for tie in range(state.first_tie[cluster], state.last_tie[cluster]):
+            builder.urge[state.tie_cluster[tie]] += state.tie_out[tie] + state.tie_in[tie]
 
 
 @helper
-def _place(state: State, unit: int, station: int) -> None:
+def _place(state: State, cluster: int, station: int) -> None:
     begin(state)
-    shift(state, unit, station)
+    shift(state, cluster, station)
     if state.model.any_forbidden:  # among operations not yet placed, one could hide from a forbidden trip
-        restore_orders(state)
+        restore_sequences(state)
 
 
 @helper
 def _take_next(builder: Builder) -> int:
     best, rank, urge = 0, -1, 0.0
     for index in range(1 if builder.hurried else builder.count):
-        unit = builder.unplaced[index]
-        if builder.rank[unit] > rank or (builder.rank[unit] == rank and builder.urge[unit] > urge):
-            best, rank, urge = index, builder.rank[unit], builder.urge[unit]
+        cluster = builder.unplaced[index]
+        if builder.rank[cluster] > rank or (builder.rank[cluster] == rank and builder.urge[cluster] > urge):
+            best, rank, urge = index, builder.rank[cluster], builder.urge[cluster]
     if builder.hurried:
         mate, _ = _closest_mate(builder.state, builder.last, False)
         best = builder.index[mate] if mate >= 0 else best
@@ -145,47 +145,47 @@ def _take_next(builder: Builder) -> int:
 
 
 @helper
-def _closest_mate(state: State, unit: int, placed: bool) -> tuple[int, float]:
-    """Of the placed units or of the others, the one with the greatest flow to or from this, and that flow; or -1."""
+def _closest_mate(state: State, cluster: int, placed: bool) -> tuple[int, float]:
+    """Of the placed clusters or of the others, the one with the greatest flow to or from this, and that flow; or -1."""
     model, mate, most = state.model, -1, 0.0
-    for tie in range(state.first_tie[unit], state.last_tie[unit]):
-        other, flow = state.tie_unit[tie], state.tie_out[tie] + state.tie_in[tie]
+    for tie in range(state.first_tie[cluster], state.last_tie[cluster]):
+        other, flow = state.tie_cluster[tie], state.tie_out[tie] + state.tie_in[tie]
         if flow > most and (state.now.station[other] < model.stations) == placed:
             mate, most = other, flow
-    uses = model.first_use[unit + 1] - model.first_use[unit]
+    uses = model.first_use[cluster + 1] - model.first_use[cluster]
     if mate < 0 and uses:  # free products have no ties, so one of them stands for all, by its neighbours in the route
-        step = model.uses[model.first_use[unit]]
+        step = model.uses[model.first_use[cluster]]
         for position in range(state.position[step] - 1, state.position[step] + 2, 2):
-            other = model.step_unit[state.now.order[position]]
-            if other < model.units and (state.now.station[other] < model.stations) == placed:
+            other = model.step_cluster[state.now.sequence[position]]
+            if other < model.clusters and (state.now.station[other] < model.stations) == placed:
                 mate, most = other, uses * model.free_demand[model.step_product[step]]
     return mate, most
 
 
 @helper
-def _quick_station(state: State, unit: int) -> int:
+def _quick_station(state: State, cluster: int) -> int:
     """One with room and little load, near its closest mate. Where trips are one-way, near may be out of reach."""
     model, least = state.model, math.inf
-    mate, flow = _closest_mate(state, unit, True)
+    mate, flow = _closest_mate(state, cluster, True)
     anchor = state.now.station[mate] if mate >= 0 and not model.any_forbidden else model.stations
-    best: int = model.options[unit, 0]
-    for option in range(model.option_count[unit]):
-        station = model.options[unit, option]
+    best: int = model.options[cluster, 0]
+    for option in range(model.option_count[cluster]):
+        station = model.options[cluster, option]
         cost = state.load[station] + _PULL * flow * model.travel[anchor, station]
-        if cost < least and not overflow(state, station, model.slots[unit]):
+        if cost < least and not overflow(state, station, model.slots[cluster]):
             best, least = station, cost
     return best
 
 
 @helper
-def _best_station(builder: Builder, unit: int) -> int:
+def _best_station(builder: Builder, cluster: int) -> int:
     """Fewest broken rules, then least load added, with load above the fair share counting several times."""
     state, model = builder.state, builder.state.model
     best, fewest, least = 0, math.inf, math.inf
-    for option in range(model.option_count[unit]):
-        station = model.options[unit, option]
+    for option in range(model.option_count[cluster]):
+        station = model.options[cluster, option]
         before = max(state.load[station], builder.fair_load)
-        _place(state, unit, station)
+        _place(state, cluster, station)
         above = max(0.0, state.load[station] - before)
         cost = total_load(state) + above * (4 + 40 * (before / (builder.fair_load + 1e-30) - 1))
         # On a tie: upstream, then the emptier station.
@@ -199,7 +199,7 @@ def _best_station(builder: Builder, unit: int) -> int:
 
 @kernel
 def shorten_routes(state: State) -> None:
-    """Give each product its shortest listed sequence, or a nearest-station-first order if that is shorter."""
+    """Give each product its shortest listed sequence, or a nearest-station-first sequence if that is shorter."""
     model = state.model
     begin(state)
     for product in range(len(model.listed_demand)):

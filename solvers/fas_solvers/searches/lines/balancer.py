@@ -132,7 +132,10 @@ class Balancer:
             effort = int(self._random.choice([30, 100, 300, 1000])) * (1 if guide is None else 3)
             result = sweep(line, guide, scaled, self._width, effort, self._random, budget)
             if result.stations is not None:
-                self._state.now.station[:-1], self._state.now.choice[:] = result.stations[line.unit_task], self._choice
+                self._state.now.station[:-1], self._state.now.choice[:] = (
+                    result.stations[line.cluster_task],
+                    self._choice,
+                )
                 reload(self._state, self._state.now)
                 shorten_routes(self._state)
                 self._reporter.flush()

@@ -37,27 +37,29 @@ def sweep(
     tail, work = line.tails[0], line.work
     if guide is not None:  # Too many loads fit a station to try them all, so most sweeps keep to the likely ones.
         work = np.where(guide.likely(random.choice([3.5, 4.5, 4.5, 5.5, 5.5, 7.0, 10.0, count])), work, np.inf)
-    order = _priority_order(line, least_work, tail, random) if guide is None else _guided_order(line, guide, random)
-    enumerator = _new_enumerator(line, order, limit, width, random, limits_waste=guide is None)
-    last_chance = np.minimum(count - np.ceil(tail / limit - _SLACK), _last_allowed(line, work))[order]
+    ranking = (
+        _priority_ranking(line, least_work, tail, random) if guide is None else _guided_ranking(line, guide, random)
+    )
+    enumerator = _new_enumerator(line, ranking, limit, width, random, limits_waste=guide is None)
+    last_chance = np.minimum(count - np.ceil(tail / limit - _SLACK), _last_allowed(line, work))[ranking]
     enumerator.complete &= bool((work == line.work).all())
     levels: list[tuple[IntArray, IntArray]] = []
     parents = 1
     for station in range(count):
-        enumerator.work[:], enumerator.toll[:] = work[order, station], line.toll[station]
+        enumerator.work[:], enumerator.toll[:] = work[ranking, station], line.toll[station]
         enumerator.due[:] = last_chance <= station
         if enumerator.counts_moves:
-            least = line.least_moves[order, station : station + 2]
-            enumerator.haste[:] = np.maximum(0, line.moves[order, station] - least[:, 0])
+            least = line.least_moves[ranking, station : station + 2]
+            enumerator.haste[:] = np.maximum(0, line.moves[ranking, station] - least[:, 0])
             enumerator.delay[:] = least[:, 1] - least[:, 0]
         enumerator.room, enumerator.room_after = line.capacity[station], line.capacity[station + 1 :].sum()
         enumerator.stations_after = count - station - 1
         enumerator.least_work[:], enumerator.work_after = (
-            least_work[order],
+            least_work[ranking],
             limit * (enumerator.stations_after + _SLACK),
         )
         if guide is not None and enumerator.stations_after:
-            enumerator.least_work[:] = guide.burden[order, station]
+            enumerator.least_work[:] = guide.burden[ranking, station]
             enumerator.merit[:] = enumerator.least_work / limit
             enumerator.work_after = limit * (guide.weights[station + 1 :].sum() + 1e-7)
         enumerator.child_count = 0
@@ -74,10 +76,10 @@ def sweep(
         enumerator.parents[:parents] = enumerator.children[survivors]
         enumerator.parent_moves[:parents] = enumerator.child_moves[survivors]
         levels.append((enumerator.parents[:parents].copy(), enumerator.child_parent[survivors]))
-    return Sweep(line.stations[_trace(levels, order)], enumerator.complete)
+    return Sweep(line.stations[_trace(levels, ranking)], enumerator.complete)
 
 
-def _priority_order(line: Line, work: FloatArray, tail: FloatArray, random: np.random.Generator) -> IntArray:
+def _priority_ranking(line: Line, work: FloatArray, tail: FloatArray, random: np.random.Generator) -> IntArray:
     """Long tasks and those with much behind them first, by a mix that chance varies; never before an earlier one."""
     mix = random.random()
     priority = mix * work / (work.max() or 1) + (1 - mix) * tail / (tail.max() or 1) + 0.2 * random.random(len(work))
@@ -86,7 +88,7 @@ def _priority_order(line: Line, work: FloatArray, tail: FloatArray, random: np.r
     return np.lexsort((-line.tails[1], -line.graph.follower_max(priority)))
 
 
-def _guided_order(line: Line, guide: Guide, random: np.random.Generator) -> IntArray:
+def _guided_ranking(line: Line, guide: Guide, random: np.random.Generator) -> IntArray:
     priority = 0.07 * random.standard_normal(len(guide.place)) - guide.place
     return np.lexsort((-line.tails[1], -line.graph.follower_max(priority)))
 
@@ -97,17 +99,17 @@ def _last_allowed(line: Line, work: FloatArray) -> IntArray:
 
 
 def _new_enumerator(
-    line: Line, order: IntArray, limit: float, width: int, random: np.random.Generator, *, limits_waste: bool
+    line: Line, ranking: IntArray, limit: float, width: int, random: np.random.Generator, *, limits_waste: bool
 ) -> Enumerator:
-    tasks, products, words = len(order), line.uses.shape[1], len(order) // BITS + 1
-    number = np.argsort(order)
+    tasks, products, words = len(ranking), line.uses.shape[1], len(ranking) // BITS + 1
+    number = np.argsort(ranking)
     first_later, later = runs(number[line.graph.arcs[:, 0]], number[line.graph.arcs[:, 1]], tasks)
-    task, product = np.nonzero(line.uses[order])
+    task, product = np.nonzero(line.uses[ranking])
     first_product, used_by = runs(task, product, tasks)
     first_group, groups = runs(number[line.groups[:, 0]], line.groups[:, 1], tasks)
     counts_moves = bool(line.moves.any())
     most_haste = random.choice([1, 1, 2, 2, 3, line.max_moves]) if counts_moves else line.max_moves
-    share = line.work.min(axis=1)[order] / limit
+    share = line.work.min(axis=1)[ranking] / limit
     most_waste = np.inf
     if limits_waste and line.is_unequal and not line.toll.any():
         # The stations share what the limit leaves above the least work. The first loads tried would use up far more.
@@ -118,7 +120,7 @@ def _new_enumerator(
     halves, thirds = (np.floor(share * (parts + 1) * (1 - _SLACK)) / parts for parts in (1, 2))
     children = _CHILDREN * width
     return Enumerator(
-        slots=line.slots[order],
+        slots=line.slots[ranking],
         least_work=share * limit,
         merit=merit,
         bulk=max(halves, thirds, key=lambda bulk: float(bulk.sum())),
@@ -169,10 +171,10 @@ def _select(enumerator: Enumerator, width: int) -> IntArray:
     return distinct[np.argpartition(-enumerator.child_merit[distinct], width)[:width]]
 
 
-def _trace(levels: list[tuple[IntArray, IntArray]], order: IntArray) -> IntArray:
+def _trace(levels: list[tuple[IntArray, IntArray]], ranking: IntArray) -> IntArray:
     """[task] Its place along the line, on the way that led to the first survivor of the last level."""
-    word, bit = np.divmod(np.argsort(order), BITS)
-    place, survivor = np.zeros(len(order), np.int64), 0
+    word, bit = np.divmod(np.argsort(ranking), BITS)
+    place, survivor = np.zeros(len(ranking), np.int64), 0
     for placed, parent in reversed(levels):
         place += 1 - (placed[survivor, word] >> bit & 1)
         survivor = parent[survivor]

@@ -46,7 +46,7 @@ def guides(line: Line, budget: Budget) -> tuple[float, Guide, Guide] | None:
     relaxation = StationRelaxation(places, chains)
     bound = ascend(relaxation, steps, budget)
     cost, price, _ = relaxation.prices()
-    cost[chains.unit] = 0.0
+    cost[chains.cluster] = 0.0
     earlier, later = price[chains.member[::2]], price[chains.member[1::2]]
     weights, place = relaxation.weights, relaxation.chance @ np.arange(stations, dtype=float)
     regret = _above_least(cost)

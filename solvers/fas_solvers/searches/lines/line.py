@@ -1,4 +1,4 @@
-"""Recognises a one-way line: a cell whose products can only travel downstream, so that order decides place."""
+"""Recognises a one-way line: a cell whose products can only travel downstream, so that sequence decides place."""
 
 from __future__ import annotations
 
@@ -15,13 +15,16 @@ from fas_solvers.state.model import Cell
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """Stations are in the direction of travel. Units that the orders hold at one station are merged into a *task*."""
+    """Stations are in the direction of travel.
+
+    Clusters that the sequences hold at one station are merged into a *task*.
+    """
 
     stations: IntArray
     capacity: IntArray
     toll: FloatArray
     """[station, product] The least transport that a product adds by stopping there on its way."""
-    unit_task: IntArray
+    cluster_task: IntArray
     work: FloatArray
     """[task, station] Infinite where it is not allowed."""
     slots: IntArray
@@ -76,35 +79,35 @@ def is_line(cell: Cell) -> bool:
 
 def line_of(cell: Cell, course: Course) -> Line:
     model, stations, arcs = cell.model, _stations(cell), course.arcs
-    unit_task = strong_components(model.units, arcs)
-    tasks = int(unit_task.max(initial=-1)) + 1
+    cluster_task = strong_components(model.clusters, arcs)
+    tasks = int(cluster_task.max(initial=-1)) + 1
 
     work, slots = np.zeros((tasks, len(stations))), np.zeros(tasks, np.int64)
-    np.add.at(work, unit_task, np.where(course.allowed, model.work[:, :-1], np.inf)[:, stations])
-    np.add.at(slots, unit_task, model.slots)
+    np.add.at(work, cluster_task, np.where(course.allowed, model.work[:, :-1], np.inf)[:, stations])
+    np.add.at(slots, cluster_task, model.slots)
     problem = cell.problem
     moves = np.zeros(work.shape, np.int64)
     if Feature.MAX_FEEDER_MOVES in problem.features:
-        np.add.at(moves, unit_task, model.moves[:, stations])
-    members = np.stack([np.repeat(unit_task, np.diff(model.first_group)), model.groups], axis=1)
+        np.add.at(moves, cluster_task, model.moves[:, stations])
+    members = np.stack([np.repeat(cluster_task, np.diff(model.first_group)), model.groups], axis=1)
     groups, counts = np.unique(members, axis=0, return_counts=True)
-    work[groups[counts > 1, 0]] = np.inf  # The orders hold at one station what must stand apart.
+    work[groups[counts > 1, 0]] = np.inf  # The sequences hold at one station what must stand apart.
     hop = np.where(np.tri(len(stations)), np.inf, problem.travel[np.ix_(stations, stations)]).min(axis=1)
     hop[np.isinf(hop)] = 0.0
     is_one_way = (model.forbidden[np.ix_(stations, stations)] == np.tri(len(stations), k=-1)).all()
     is_one_way |= not model.any_forbidden
     paying = np.flatnonzero(problem.demand * hop.max())
     uses = np.zeros((tasks, problem.product_count), bool)
-    uses[unit_task[cell.operation_unit], problem.operation_product] = True
+    uses[cluster_task[cell.operation_cluster], problem.operation_product] = True
     return Line(
         stations=stations,
         capacity=model.capacity[stations],
         toll=np.outer(hop, problem.demand[paying]) / cell.scale,
-        unit_task=unit_task,
+        cluster_task=cluster_task,
         work=work,
         slots=slots,
         uses=uses[:, paying],
-        graph=Graph(tasks, distinct_arcs(unit_task[arcs])),
+        graph=Graph(tasks, distinct_arcs(cluster_task[arcs])),
         groups=groups,
         moves=moves,
         max_moves=model.max_moves,

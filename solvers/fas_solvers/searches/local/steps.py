@@ -8,7 +8,7 @@ from fas_solvers.jit.compiler import helper, kernel
 from fas_solvers.jit.random_numbers import pick
 from fas_solvers.searches.anneal.energy import rebuild_tables
 from fas_solvers.searches.anneal.feeder_moves import move_feeders
-from fas_solvers.searches.anneal.random_moves import change_route, change_sequence, exchange_stations, move_units
+from fas_solvers.searches.anneal.random_moves import change_route, change_sequence, exchange_stations, move_clusters
 from fas_solvers.searches.anneal.tuning import MIX
 from fas_solvers.searches.local.walk import CLOSED, IN_TRIAL, SAVED, Walk, cost, end_trial, list_members, save
 from fas_solvers.state.routes import reroute
@@ -21,7 +21,7 @@ from fas_solvers.state.rules import (
     note_best,
     overflow,
     reload,
-    restore_orders,
+    restore_sequences,
     shift,
     undo,
     value,
@@ -31,16 +31,16 @@ MOVE, SWAP, RANDOM = range(3)
 KEEP, UNDO, RESTART = range(3)
 _DRAWS = 20
 _REFRESH_EVERY = 64
-"""Kept steps for each unit. Counting afresh clears rounding errors, and lets the chains follow the sequences."""
+"""Kept steps for each cluster. Counting afresh clears rounding errors, and lets the chains follow the sequences."""
 
 
 @kernel
-def small_step(walk: Walk, kind: int, unit: int, other: int) -> float:
-    """`other` is a station for a move, and a unit for a swap. Where a unit is not allowed, nothing changes."""
+def small_step(walk: Walk, kind: int, cluster: int, other: int) -> float:
+    """`other` is a station for a move, and a cluster for a swap. Where a cluster is not allowed, nothing changes."""
     state, model = walk.state, walk.state.model
-    origin = state.now.station[unit]
+    origin = state.now.station[cluster]
     target = state.now.station[other] if kind == SWAP else other
-    if kind != RANDOM and not (model.allowed[unit, target] and (kind == MOVE or model.allowed[other, origin])):
+    if kind != RANDOM and not (model.allowed[cluster, target] and (kind == MOVE or model.allowed[other, origin])):
         return math.inf
     if walk.phase == CLOSED:
         walk.phase = IN_TRIAL
@@ -49,8 +49,8 @@ def small_step(walk: Walk, kind: int, unit: int, other: int) -> float:
     begin(state)
     if kind == RANDOM:
         _random_neighbour(walk)
-    elif target != origin or (kind == MOVE and model.shared[unit] >= 0):
-        _move_part(walk, unit, target)
+    elif target != origin or (kind == MOVE and model.shared[cluster] >= 0):
+        _move_part(walk, cluster, target)
         if kind == SWAP:
             _move_part(walk, other, origin)
     if walk.phase == SAVED:
@@ -60,11 +60,11 @@ def small_step(walk: Walk, kind: int, unit: int, other: int) -> float:
 
 
 @helper
-def _move_part(walk: Walk, unit: int, target: int) -> None:
-    """With all the units that share its feeders, so that it is left with one."""
-    state, model, shared = walk.state, walk.state.model, walk.state.model.shared[unit]
+def _move_part(walk: Walk, cluster: int, target: int) -> None:
+    """With all the clusters that share its feeders, so that it is left with one."""
+    state, model, shared = walk.state, walk.state.model, walk.state.model.shared[cluster]
     if shared < 0:
-        shift(state, unit, target)
+        shift(state, cluster, target)
         return
     for link in range(model.first_sharer[shared], model.first_sharer[shared + 1]):
         if state.now.station[model.sharers[link]] != target:
@@ -81,12 +81,12 @@ def _random_neighbour(walk: Walk) -> None:
     """Where slots are full most draws break a rule, and another draw is far cheaper than another call from Python."""
     state, tuning, journal = walk.state, walk.annealing.tuning, walk.state.journal
     broken = breach(state)
-    for draw in range(_DRAWS if state.model.units else 0):
+    for draw in range(_DRAWS if state.model.clusters else 0):
         kind = pick(state.rng, MIX)
         if kind < tuning.feeder:
             move_feeders(walk.annealing)
         elif kind < tuning.random or kind >= tuning.exchange:
-            move_units(walk.annealing)
+            move_clusters(walk.annealing)
         elif kind < tuning.sequence:
             change_sequence(walk.annealing)
         elif kind < tuning.route:
@@ -96,7 +96,7 @@ def _random_neighbour(walk: Walk) -> None:
         if breach(state) > broken and draw + 1 < _DRAWS:
             undo(state)
             begin(state)
-        elif journal.units or journal.products or journal.steps or journal.rerouted >= 0:
+        elif journal.clusters or journal.products or journal.steps or journal.rerouted >= 0:
             return
 
 
@@ -114,7 +114,7 @@ def close(walk: Walk, how: int) -> None:
     walk.phase = CLOSED
     if how != UNDO:
         walk.kept += 1
-        if how == RESTART or walk.kept > _REFRESH_EVERY * state.model.units:
+        if how == RESTART or walk.kept > _REFRESH_EVERY * state.model.clusters:
             walk.kept = 0
             reload(state, state.now)
             rebuild_tables(walk.annealing)
@@ -124,59 +124,64 @@ def close(walk: Walk, how: int) -> None:
 
 @kernel
 def remove(walk: Walk, count: int) -> None:
-    """Take out this many units, mostly those tied to one another, and list them in `walk.removed` in a random order."""
+    """Take out this many clusters, mostly those tied to one another. `walk.removed` lists them in a random order."""
     state, model = walk.state, walk.state.model
     save(walk)
     for index in range(count):
-        unit = _neighbour(walk, walk.removed[pick(state.rng, index)]) if index and pick(state.rng, 8) else model.units
-        if state.now.station[unit] == model.stations:
-            unit = pick(state.rng, model.units)
-        while state.now.station[unit] == model.stations:
-            unit = unit + 1 if unit + 1 < model.units else 0
-        _place(walk, unit, model.stations)
+        cluster = (
+            _neighbour(walk, walk.removed[pick(state.rng, index)]) if index and pick(state.rng, 8) else model.clusters
+        )
+        if state.now.station[cluster] == model.stations:
+            cluster = pick(state.rng, model.clusters)
+        while state.now.station[cluster] == model.stations:
+            cluster = cluster + 1 if cluster + 1 < model.clusters else 0
+        _place(walk, cluster, model.stations)
         keep(state)
         other = pick(state.rng, index + 1)
         walk.removed[index] = walk.removed[other]
-        walk.removed[other] = unit
+        walk.removed[other] = cluster
 
 
 @helper
-def _neighbour(walk: Walk, unit: int) -> int:
-    """A unit next to it in some product's order, or the blank unit."""
+def _neighbour(walk: Walk, cluster: int) -> int:
+    """A cluster next to it in some product's sequence, or the blank cluster."""
     state, model = walk.state, walk.state.model
-    ties, uses = state.last_tie[unit] - state.first_tie[unit], model.first_use[unit + 1] - model.first_use[unit]
+    ties, uses = (
+        state.last_tie[cluster] - state.first_tie[cluster],
+        model.first_use[cluster + 1] - model.first_use[cluster],
+    )
     link = pick(state.rng, ties + uses)
-    neighbour: int = model.units
+    neighbour: int = model.clusters
     if link < ties:
-        neighbour = state.tie_unit[state.first_tie[unit] + link]
+        neighbour = state.tie_cluster[state.first_tie[cluster] + link]
     elif uses:
-        position = state.position[model.uses[model.first_use[unit] + link - ties]]
-        neighbour = model.step_unit[state.now.order[position + 2 * pick(state.rng, 2) - 1]]
+        position = state.position[model.uses[model.first_use[cluster] + link - ties]]
+        neighbour = model.step_cluster[state.now.sequence[position + 2 * pick(state.rng, 2) - 1]]
     return neighbour
 
 
 @helper
-def _place(walk: Walk, unit: int, station: int) -> None:
+def _place(walk: Walk, cluster: int, station: int) -> None:
     begin(walk.state)
-    shift(walk.state, unit, station)
+    shift(walk.state, cluster, station)
     if walk.state.model.any_forbidden or station == walk.state.model.stations:
-        restore_orders(walk.state)  # among operations that are out, one could hide from a forbidden trip
+        restore_sequences(walk.state)  # among operations that are out, one could hide from a forbidden trip
 
 
 @kernel
 def put_back(walk: Walk, first: int, end: int, is_last: int) -> None:
-    """Give each of these removed units the station where it costs least."""
+    """Give each of these removed clusters the station where it costs least."""
     state, model = walk.state, walk.state.model
     for index in range(first, end):
-        unit = walk.removed[index]
-        best, least = model.options[unit, 0], math.inf
-        for option in range(model.option_count[unit]):
-            _place(walk, unit, model.options[unit, option])
+        cluster = walk.removed[index]
+        best, least = model.options[cluster, 0], math.inf
+        for option in range(model.option_count[cluster]):
+            _place(walk, cluster, model.options[cluster, option])
             found = cost(walk)
             if found < least:
-                best, least = model.options[unit, option], found
+                best, least = model.options[cluster, option], found
             undo(state)
-        _place(walk, unit, best)
+        _place(walk, cluster, best)
         keep(state)
     if is_last:
         list_members(walk)
@@ -188,19 +193,19 @@ def descend(walk: Walk, trials: int) -> bool:
     """Take each improving move in turn, for about this many trials. True once none is left."""
     model = walk.state.model
     sequences = len(model.sequence_product)
-    items = model.units + sequences + len(model.free_demand)
+    items = model.clusters + sequences + len(model.free_demand)
     save(walk)
     while walk.idle_items < items and trials > 0:
         item, before = walk.next_item, walk.cost
         walk.next_item = item + 1 if item + 1 < items else 0
-        if item < model.units:
-            trials -= _improve_unit(walk, item)
+        if item < model.clusters:
+            trials -= _improve_cluster(walk, item)
         else:
             begin(walk.state)
-            if item < model.units + sequences:
-                choose(walk.state, item - model.units)
+            if item < model.clusters + sequences:
+                choose(walk.state, item - model.clusters)
             else:
-                reroute(walk.state, item - model.units - sequences, 0)
+                reroute(walk.state, item - model.clusters - sequences, 0)
             _keep_if_better(walk)
             trials -= 4
         walk.idle_items = 0 if walk.cost < before else walk.idle_items + 1
@@ -208,19 +213,19 @@ def descend(walk: Walk, trials: int) -> bool:
 
 
 @helper
-def _improve_unit(walk: Walk, unit: int) -> int:
+def _improve_cluster(walk: Walk, cluster: int) -> int:
     """Move it, or swap it into a full station. Gives the number of trials."""
     state, model, annealing = walk.state, walk.state.model, walk.annealing
-    origin, trials = state.now.station[unit], 1
-    for option in range(model.option_count[unit]):
-        target = model.options[unit, option]
-        partners = annealing.member_count[target] if overflow(state, target, model.slots[unit]) else 0
+    origin, trials = state.now.station[cluster], 1
+    for option in range(model.option_count[cluster]):
+        target = model.options[cluster, option]
+        partners = annealing.member_count[target] if overflow(state, target, model.slots[cluster]) else 0
         for index in range(-1, partners if target != origin else -1):
             if index >= 0 and not model.allowed[annealing.members[target, index], origin]:
                 continue
             trials += 1
             begin(state)
-            shift(state, unit, target)
+            shift(state, cluster, target)
             if index >= 0:
                 shift(state, annealing.members[target, index], origin)
             if _keep_if_better(walk):

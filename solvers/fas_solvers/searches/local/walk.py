@@ -23,7 +23,7 @@ CLOSED, IN_TRIAL, SAVED = range(3)
 class Walk(Record):
     state: State
     annealing: Annealing
-    """For its random moves, with their lists of each station's units and their chains. Its energy is not used."""
+    """For its random moves, with their lists of each station's clusters and their chains. Its energy is not used."""
     saved: Layout
     spare: Layout
     removed: Ints
@@ -35,7 +35,7 @@ class Walk(Record):
     """Steps since the figures were counted afresh."""
     next_item: int = 0
     idle_items: int = 0
-    """Where a descent goes on, and for how many units and products in a row it has found nothing."""
+    """Where a descent goes on, and for how many clusters and products in a row it has found nothing."""
 
 
 def new_walk(state: State) -> Walk:
@@ -48,7 +48,7 @@ def new_walk(state: State) -> Walk:
         annealing=new_annealing(state, tuning_for(model, grain=grain_of(model))),
         saved=new_layout(model),
         spare=new_layout(model),
-        removed=np.zeros(model.units, np.int32),
+        removed=np.zeros(model.clusters, np.int32),
         penalty=2.0 + model.stations if model.counts_stations else 1 + 1.01 * most,
     )
 
@@ -84,11 +84,11 @@ def _stations_cost(walk: Walk) -> float:
 
 @helper
 def end_trial(walk: Walk) -> None:
-    """Keep the state's open trial, in which no unit was shifted twice."""
+    """Keep the state's open trial, in which no cluster was shifted twice."""
     state, journal = walk.state, walk.state.journal
-    for entry in range(journal.units):
-        leave(walk.annealing, journal.unit[entry], journal.unit_station[entry])
-        join(walk.annealing, journal.unit[entry], state.now.station[journal.unit[entry]])
+    for entry in range(journal.clusters):
+        leave(walk.annealing, journal.cluster[entry], journal.cluster_station[entry])
+        join(walk.annealing, journal.cluster[entry], state.now.station[journal.cluster[entry]])
     keep(state)
 
 
@@ -97,8 +97,8 @@ def list_members(walk: Walk) -> None:
     state = walk.state
     for station in range(state.model.stations):
         walk.annealing.member_count[station] = 0
-    for unit in range(state.model.units):
-        join(walk.annealing, unit, state.now.station[unit])
+    for cluster in range(state.model.clusters):
+        join(walk.annealing, cluster, state.now.station[cluster])
 
 
 @helper

@@ -1,7 +1,7 @@
-"""Chains of units, and the passes along them that the relaxations make.
+"""Chains of clusters, and the passes along them that the relaxations make.
 
-A *bundle* is some chains over the same units, of which a plan takes one: a listed product, or a single precedence. A
-*member* is a unit as one bundle sees it, and a *visit* is its place in a chain.
+A *bundle* is some chains over the same clusters, of which a plan takes one: a listed product, or a single precedence. A
+*member* is a cluster as one bundle sees it, and a *visit* is its place in a chain.
 """
 
 from __future__ import annotations
@@ -24,9 +24,9 @@ class Chains(Record):
     member: Ints
     """[visit]"""
     is_first: Ints
-    """[visit] Whether the chain comes to its unit for the first time. Only such a visit pays the member's price."""
+    """[visit] Whether the chain comes to its cluster for the first time. Only such a visit pays the member's price."""
     first_member: Ints
-    unit: Ints
+    cluster: Ints
     """[member]"""
 
 
@@ -45,12 +45,12 @@ def chains_of(cell: Cell, arcs: IntArray) -> Chains:
     )
 
 
-def bundled(units: IntArray, lengths: IntArray, counts: IntArray, demand: FloatArray) -> Chains:
-    """From each visit's unit, each chain's length, and each bundle's number of chains."""
+def bundled(clusters: IntArray, lengths: IntArray, counts: IntArray, demand: FloatArray) -> Chains:
+    """From each visit's cluster, each chain's length, and each bundle's number of chains."""
     chain = np.repeat(np.arange(len(lengths)), lengths)
-    members, member = np.unique(np.repeat(np.arange(len(counts)), counts)[chain] << 32 | units, return_inverse=True)
-    is_first = np.zeros(len(units), bool)
-    is_first[np.unique(chain << 32 | units, return_index=True)[1]] = True
+    members, member = np.unique(np.repeat(np.arange(len(counts)), counts)[chain] << 32 | clusters, return_inverse=True)
+    is_first = np.zeros(len(clusters), bool)
+    is_first[np.unique(chain << 32 | clusters, return_index=True)[1]] = True
     return Chains(
         demand=demand,
         first_chain=np.append(0, np.cumsum(counts)),
@@ -58,7 +58,7 @@ def bundled(units: IntArray, lengths: IntArray, counts: IntArray, demand: FloatA
         member=member,
         is_first=is_first,
         first_member=np.searchsorted(members >> 32, np.arange(len(counts) + 1)),
-        unit=members & 0xFFFFFFFF,
+        cluster=members & 0xFFFFFFFF,
     )
 
 
@@ -211,7 +211,7 @@ class Cutting(Record):
     chains: Chains
     slots: Floats
     work: Floats
-    """[unit] The shares of a station's slots and of its load that it takes at least."""
+    """[cluster] The shares of a station's slots and of its load that it takes at least."""
     first_pair: Ints
     """[member] Its pair with an earlier member of its bundle is so far past this as that one is past the first."""
     price: Floats
@@ -261,8 +261,8 @@ def _cut(cutting: Cutting, bundle: int, chain: int) -> float:
         slots = work = added = 0.0
         for start in range(last, first - 1, -1):
             if chains.is_first[start]:
-                slots += cutting.slots[chains.unit[chains.member[start]]]
-                work += cutting.work[chains.unit[chains.member[start]]]
+                slots += cutting.slots[chains.cluster[chains.member[start]]]
+                work += cutting.work[chains.cluster[chains.member[start]]]
                 if start < last and max(slots, work) > 1 + 1e-9:
                     break
                 if start < last and chains.is_first[last]:

@@ -1,9 +1,9 @@
 """The bound from the trips that a cell's products force on each other.
 
-A product saves a trip by keeping neighbours at one station. But a unit shares its station with only so many others,
-and each of its products wants different ones. So a unit puts a price on the slots and the work of its mates. Products
-that want the same pair share its price, and each then cuts its own sequences into runs as it likes best. Any prices and
-shares give a bound; those that are in demand are raised.
+A product saves a trip by keeping neighbours at one station. But a cluster shares its station with only so many others,
+and each of its products wants different ones. So a cluster puts a price on the slots and the work of its mates.
+Products that want the same pair share its price, and each then cuts its own sequences into runs as it likes best. Any
+prices and shares give a bound; those that are in demand are raised.
 """
 
 from __future__ import annotations
@@ -23,19 +23,19 @@ def partition_effort(lengths: IntArray) -> int:
 
 class PartitionRelaxation:
     def __init__(self, chains: Chains, slots: FloatArray, work: FloatArray) -> None:
-        """For each unit, the shares of a station's slots and of its load that it takes at least."""
+        """For each cluster, the shares of a station's slots and of its load that it takes at least."""
         bundle = np.repeat(np.arange(len(chains.demand)), np.diff(chains.first_member))
         before = np.arange(len(bundle)) - chains.first_member[bundle]
         first_pair = np.cumsum(before) - before
         high = np.repeat(np.arange(len(bundle)), before)
         low = np.arange(len(high)) - first_pair[high] + chains.first_member[bundle[high]]
-        ends = chains.unit[low].astype(np.int64) << 32 | chains.unit[high]
+        ends = chains.cluster[low].astype(np.int64) << 32 | chains.cluster[high]
         couples, self._couple = np.unique(ends, return_inverse=True)
-        """A couple is two units; a pair is a couple in one bundle."""
+        """A couple is two clusters; a pair is a couple in one bundle."""
         self._one, self._other = couples >> 32, couples & 0xFFFFFFFF
         self._sizes = np.stack([slots, work])
         self._claim = chains.demand[bundle[high]] + 1e-300
-        volume = np.bincount(chains.unit, chains.demand[bundle], len(slots))
+        volume = np.bincount(chains.cluster, chains.demand[bundle], len(slots))
         self._price = np.stack([0.2 * volume, 0.05 * volume])
         self._best = 0.0
         self.effort = partition_effort(np.diff(chains.first_visit))
@@ -56,7 +56,7 @@ class PartitionRelaxation:
         return self._best
 
     def step(self, progress: float) -> None:
-        cutting, one, other, units = self._cutting, self._one, self._other, self._sizes.shape[1]
+        cutting, one, other, clusters = self._cutting, self._one, self._other, self._sizes.shape[1]
         room = np.maximum(1 - self._sizes, 0.0) + 1e-9
         whole = (self._price[:, one] * self._sizes[:, other] + self._price[:, other] * self._sizes[:, one]).sum(axis=0)
         self._claim /= np.bincount(self._couple, self._claim)[self._couple]
@@ -67,6 +67,8 @@ class PartitionRelaxation:
         joined = np.flatnonzero(cutting.is_joined)
         first, second, claim = one[self._couple[joined]], other[self._couple[joined]], self._claim[joined]
         for row, size in enumerate(self._sizes):
-            wanted = np.bincount(first, claim * size[second], units) + np.bincount(second, claim * size[first], units)
+            wanted = np.bincount(first, claim * size[second], clusters) + np.bincount(
+                second, claim * size[first], clusters
+            )
             self._price[row] *= np.exp(rate * np.clip(wanted / room[row] - 1, -1.0, 1.0))
         self._claim[joined] = np.maximum(claim, 0.01) * np.exp(2 * rate)

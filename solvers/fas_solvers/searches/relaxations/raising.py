@@ -50,7 +50,7 @@ def _by_stations(
     arcs = precedence_arcs(model) if model.any_forbidden else np.zeros((0, 2), np.int64)
     if not (
         steps := affordable_steps(
-            station_effort(model.units, len(model.hop_from) + len(arcs), stations), budget, _STEPS
+            station_effort(model.clusters, len(model.hop_from) + len(arcs), stations), budget, _STEPS
         )
     ):
         return 0.0

@@ -1,9 +1,9 @@
-"""The bound for cells in which it matters *which* station a unit takes: unequal times, allowed stations, few moves.
+"""The bound for cells in which it matters *which* station a cluster takes: unequal times, allowed stations, few moves.
 
 The max load is at least any weighted mean of the loads. With prices on slots and on moves in place of their limits,
-each unit has a cost at each station. That cost is shared out among the bundles that the unit is in, and each bundle
-then places its units as it likes best. Any weights, prices and shares give a bound. The best make the bundles agree,
-and give the value of the linear programme; they are approached on a smoothed form, which cools as it goes.
+each cluster has a cost at each station. That cost is shared out among the bundles that the cluster is in, and each
+bundle then places its clusters as it likes best. Any weights, prices and shares give a bound. The best make the bundles
+agree, and give the value of the linear programme; they are approached on a smoothed form, which cools as it goes.
 """
 
 from __future__ import annotations
@@ -20,17 +20,17 @@ _HOT, _COLD = 1.0, 0.05
 _FIRST_RATE, _LAST_RATE = 0.12, 0.004
 _MOMENTUM = 0.87
 _WORK_SCALE = 0.2
-"""The scale of a bundle that pays for no trips, in usual units' work."""
+"""The scale of a bundle that pays for no trips, in usual clusters' work."""
 
 
-def station_effort(units: int, hops: int, stations: int) -> int:
-    return 500 + (hops * stations * (stations + 8) + 20 * units * stations) // 200
+def station_effort(clusters: int, hops: int, stations: int) -> int:
+    return 500 + (hops * stations * (stations + 8) + 20 * clusters * stations) // 200
 
 
 @dataclass(frozen=True, eq=False)
 class Places:
     work: FloatArray
-    """[unit, station] Infinite where it cannot stand."""
+    """[cluster, station] Infinite where it cannot stand."""
     slots: FloatArray
     capacity: FloatArray
     moves: FloatArray
@@ -42,31 +42,31 @@ class Places:
 class StationRelaxation:
     def __init__(self, places: Places, chains: Chains) -> None:
         self._places = places
-        units, stations = places.work.shape
-        self.effort = station_effort(units, len(chains.member) - len(chains.first_visit) + 1, stations)
-        self.chance = np.zeros((units, stations))
-        """[unit, station] How likely it is to stand there."""
+        clusters, stations = places.work.shape
+        self.effort = station_effort(clusters, len(chains.member) - len(chains.first_visit) + 1, stations)
+        self.chance = np.zeros((clusters, stations))
+        """[cluster, station] How likely it is to stand there."""
         self._barred = np.where(np.isfinite(places.work), 0.0, np.inf)
         self._work = np.where(np.isfinite(places.work), places.work, 0.0)
         is_open = np.isfinite(places.travel)
         travel, self._closed = np.where(is_open, places.travel, 0.0), np.where(is_open, 0.0, np.inf)
 
-        # Each bundle has a scale: what a short trip costs it, or else a share of a usual unit's work.
+        # Each bundle has a scale: what a short trip costs it, or else a share of a usual cluster's work.
         hop = travel[travel > 0].min(initial=np.inf) if travel.any() else 0.0
         self._usual = places.work.min(axis=1).mean() or 1.0
         demands, kind = np.unique(_rounded(chains.demand), return_inverse=True)
         self._demands, self._scales = demands, np.where(demands * hop > 0, demands * hop, _WORK_SCALE * self._usual)
         self._scale = np.repeat(self._scales[kind], np.diff(chains.first_member))[:, None]
-        self._unit = chains.unit.astype(np.int64)
-        self._share = self._scale / np.bincount(self._unit, self._scale[:, 0], units)[self._unit, None]
-        self._cells = (self._unit[:, None] * stations + np.arange(stations)).ravel()
-        self._alone = np.flatnonzero(np.bincount(self._unit, minlength=units) == 0)
+        self._cluster = chains.cluster.astype(np.int64)
+        self._share = self._scale / np.bincount(self._cluster, self._scale[:, 0], clusters)[self._cluster, None]
+        self._cells = (self._cluster[:, None] * stations + np.arange(stations)).ravel()
+        self._alone = np.flatnonzero(np.bincount(self._cluster, minlength=clusters) == 0)
 
-        shape = (len(self._unit), stations)
+        shape = (len(self._cluster), stations)
         self._shift, self._velocity = np.zeros(shape), np.zeros(shape)
-        """What each member pays beyond its share. A unit's members' shifts add up to 0."""
+        """What each member pays beyond its share. A cluster's members' shifts add up to 0."""
         self._duals = np.zeros(2 * stations + 1)
-        """The logarithms of the weights, then the prices of slots and of a move, in usual units' work."""
+        """The logarithms of the weights, then the prices of slots and of a move, in usual clusters' work."""
         self._drift, self._spread, self._steps = np.zeros_like(self._duals), np.zeros_like(self._duals), 0
         visits = np.diff(chains.first_visit[chains.first_chain]).max(initial=0)
         self._placing = Placing(
@@ -91,11 +91,11 @@ class StationRelaxation:
         return weights / float(weights.mean())
 
     def prices(self) -> tuple[FloatArray, FloatArray, float]:
-        """By station, each unit's whole cost and each member's part of it; and what the limits are worth."""
+        """By station, each cluster's whole cost and each member's part of it; and what the limits are worth."""
         places = self._places
         slot_price, move_price = self._usual * self._duals[len(places.capacity) : -1], self._usual * self._duals[-1]
         cost = self.weights * self._work + np.outer(places.slots, slot_price) + move_price * places.moves + self._barred
-        self._placing.price[:] = cost[self._unit] * self._share + self._shift
+        self._placing.price[:] = cost[self._cluster] * self._share + self._shift
         self._placing.fare[:] = self.weights[:, None] * self._placing.travel + self._closed
         return cost, self._placing.price, float(slot_price @ places.capacity + move_price * places.max_moves)
 
@@ -114,10 +114,10 @@ class StationRelaxation:
         placing.arc_heat = heat * _WORK_SCALE * self._usual
         weigh_placings(placing)
 
-        chance = self.chance = self._by_unit(placing.chance * self._share)
-        agreed = chance[self._unit]
+        chance = self.chance = self._by_cluster(placing.chance * self._share)
+        agreed = chance[self._cluster]
         discord = (placing.chance - agreed) / (placing.chance + agreed + 0.2)
-        discord -= self._by_unit(discord * self._share)[self._unit]
+        discord -= self._by_cluster(discord * self._share)[self._cluster]
         self._velocity *= _MOMENTUM
         self._velocity += discord * (heat * self._scale)
         self._shift += self._velocity
@@ -126,7 +126,7 @@ class StationRelaxation:
         chance[self._alone] = odds / odds.sum(axis=1, keepdims=True)
         self._move_duals(chance, _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** progress)
 
-    def _by_unit(self, table: FloatArray) -> FloatArray:
+    def _by_cluster(self, table: FloatArray) -> FloatArray:
         return np.bincount(self._cells, table.ravel(), self._work.size).astype(float).reshape(self._work.shape)
 
     def _move_duals(self, chance: FloatArray, rate: float) -> None:

@@ -1,9 +1,9 @@
-"""The breakout method: each unit goes where its broken rules weigh least, and a rule that stays broken gets heavier.
+"""The breakout method: each cluster goes where its broken rules weigh least, and a rule that stays broken gets heavier.
 
-So a unit that cannot give way pushes on those that it is bound to: its successors follow it downstream, and a full
-station passes a feeder on. Loads and orders play no part, which makes a step far quicker than a trial.
+So a cluster that cannot give way pushes on those that it is bound to: its successors follow it downstream, and a full
+station passes a feeder on. Loads and sequences play no part, which makes a step far quicker than a trial.
 
-Orders are judged by stations alone. A free product can be built exactly if each step's station reaches those of the
+Sequences are judged by stations alone. A free product can be built exactly if each step's station reaches those of the
 steps after it, and no two of its stations lie on different branches.
 """
 
@@ -25,10 +25,10 @@ class Breakout(Record):
     state: State
     """Only its stations, its choices and what `rules.seat` counts are kept up."""
     window: IntTable
-    """[unit, station] Whether it may stand there."""
+    """[cluster, station] Whether it may stand there."""
     first_arc: Ints
     arcs: Ints
-    """The arcs at a unit. The station of an arc's first unit must reach that of its second."""
+    """The arcs at a cluster. The station of an arc's first cluster must reach that of its second."""
     arc_from: Ints
     arc_to: Ints
     arc_sequence: Ints
@@ -62,14 +62,14 @@ class Breakout(Record):
 
 @kernel
 def sweep(breakout: Breakout, count: int) -> int:
-    """Go through all the units up to this many times, until no rule is broken. Gives the number of sweeps made."""
+    """Go through all the clusters up to this many times, until no rule is broken. Gives the number of sweeps made."""
     state, model = breakout.state, breakout.state.model
     for made in range(count):
-        unit = pick(state.rng, model.units)
-        for _ in range(model.units):
-            if _is_in_conflict(breakout, unit):
-                _relocate(breakout, unit)
-            unit = unit + 1 if unit + 1 < model.units else 0
+        cluster = pick(state.rng, model.clusters)
+        for _ in range(model.clusters):
+            if _is_in_conflict(breakout, cluster):
+                _relocate(breakout, cluster)
+            cluster = cluster + 1 if cluster + 1 < model.clusters else 0
         for product in range(len(model.listed_demand) if breakout.may_choose else 0):
             _choose_lightest(breakout, product)
         broken = _weigh_broken(breakout)
@@ -103,55 +103,55 @@ def _strays(breakout: Breakout, product: int, station: int) -> int:
 
 
 @helper
-def _is_in_conflict(breakout: Breakout, unit: int) -> bool:
-    state, model, station = breakout.state, breakout.state.model, breakout.state.now.station[unit]
-    found = overflow(state, station, 0) > 0 or (state.moved > model.max_moves and model.moves[unit, station] > 0)
-    for link in range(model.first_group[unit], model.first_group[unit + 1]):
+def _is_in_conflict(breakout: Breakout, cluster: int) -> bool:
+    state, model, station = breakout.state, breakout.state.model, breakout.state.now.station[cluster]
+    found = overflow(state, station, 0) > 0 or (state.moved > model.max_moves and model.moves[cluster, station] > 0)
+    for link in range(model.first_group[cluster], model.first_group[cluster + 1]):
         found |= state.crowd[model.groups[link], station] > 1
-    for link in range(breakout.first_arc[unit], breakout.first_arc[unit + 1]):
+    for link in range(breakout.first_arc[cluster], breakout.first_arc[cluster + 1]):
         found |= _gap(breakout, breakout.arcs[link]) > 0 and _applies(breakout, breakout.arcs[link])
-    for use in range(model.first_use[unit], model.first_use[unit + 1] if breakout.any_astray else 0):
+    for use in range(model.first_use[cluster], model.first_use[cluster + 1] if breakout.any_astray else 0):
         found |= _strays(breakout, model.step_product[model.uses[use]], station) > 0
     return bool(found)
 
 
 @helper
-def _relocate(breakout: Breakout, unit: int) -> None:
-    """Lift a unit, and put it down where it weighs least; lots are drawn on a tie."""
+def _relocate(breakout: Breakout, cluster: int) -> None:
+    """Lift a cluster, and put it down where it weighs least; lots are drawn on a tie."""
     state, model, cost = breakout.state, breakout.state.model, breakout.cost
-    _count_stops(breakout, unit, -1)
-    seat(state, unit, model.stations)
+    _count_stops(breakout, cluster, -1)
+    seat(state, cluster, model.stations)
     for station in range(model.stations):
-        lack = overflow(state, station, model.slots[unit]) - overflow(state, station, 0)
-        excess = max(0, state.moved + model.moves[unit, station] - model.max_moves)
+        lack = overflow(state, station, model.slots[cluster]) - overflow(state, station, 0)
+        excess = max(0, state.moved + model.moves[cluster, station] - model.max_moves)
         cost[station] = breakout.room_weight[station] * lack + breakout.move_weight * excess
-    for link in range(model.first_group[unit], model.first_group[unit + 1]):
+    for link in range(model.first_group[cluster], model.first_group[cluster + 1]):
         group = model.groups[link]
         for station in range(model.stations):
             cost[station] += breakout.group_weight[group, station] * (state.crowd[group, station] > 0)
-    _add_order_costs(breakout, unit)
+    _add_sequence_costs(breakout, cluster)
     best, least, ties = 0, math.inf, 0
     for station in range(model.stations):
-        if breakout.window[unit, station] and cost[station] <= least:
+        if breakout.window[cluster, station] and cost[station] <= least:
             ties = ties + 1 if cost[station] == least else 1
             if ties == 1 or pick(state.rng, ties) == 0:
                 best, least = station, cost[station]
-    seat(state, unit, best)
-    _count_stops(breakout, unit, 1)
+    seat(state, cluster, best)
+    _count_stops(breakout, cluster, 1)
 
 
 @helper
-def _add_order_costs(breakout: Breakout, unit: int) -> None:
+def _add_sequence_costs(breakout: Breakout, cluster: int) -> None:
     state, model, cost = breakout.state, breakout.state.model, breakout.cost
-    for link in range(breakout.first_arc[unit], breakout.first_arc[unit + 1]):
+    for link in range(breakout.first_arc[cluster], breakout.first_arc[cluster + 1]):
         arc = breakout.arcs[link]
         if _applies(breakout, arc):
-            leaves = breakout.arc_from[arc] == unit
+            leaves = breakout.arc_from[arc] == cluster
             other = state.now.station[breakout.arc_to[arc] if leaves else breakout.arc_from[arc]]
             for station in range(model.stations):
                 gap = breakout.gap[station, other] if leaves else breakout.gap[other, station]
                 cost[station] += breakout.arc_weight[arc] * gap
-    for use in range(model.first_use[unit], model.first_use[unit + 1] if breakout.any_astray else 0):
+    for use in range(model.first_use[cluster], model.first_use[cluster + 1] if breakout.any_astray else 0):
         product = model.step_product[model.uses[use]]
         for other in range(model.stations):
             for station in range(model.stations if breakout.stops[product, other] else 0):
@@ -160,9 +160,9 @@ def _add_order_costs(breakout: Breakout, unit: int) -> None:
 
 
 @helper
-def _count_stops(breakout: Breakout, unit: int, sign: int) -> None:
-    model, station = breakout.state.model, breakout.state.now.station[unit]
-    for use in range(model.first_use[unit], model.first_use[unit + 1]):
+def _count_stops(breakout: Breakout, cluster: int, sign: int) -> None:
+    model, station = breakout.state.model, breakout.state.now.station[cluster]
+    for use in range(model.first_use[cluster], model.first_use[cluster + 1]):
         breakout.stops[model.step_product[model.uses[use]], station] += sign
 
 

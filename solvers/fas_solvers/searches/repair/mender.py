@@ -29,7 +29,7 @@ _WORK_PER_PAIR = 3e3
 
 def enough_work(model: Model, most: float) -> float:
     """For `Mender.mend`. A tiny cell that is not mended in some dozens of tries has no plan."""
-    return min(most, _WORK_PER_PAIR * (model.units + 4) ** 2)
+    return min(most, _WORK_PER_PAIR * (model.clusters + 4) ** 2)
 
 
 class Mender:
@@ -46,12 +46,12 @@ class Mender:
         return windows(self._cell.model)
 
     def mend(self, budget: Budget, *, work: float = math.inf, stays_close: bool = False) -> None:
-        """Until the job has a plan. With a limit on `work`, in units looked at, it counts no iterations.
+        """Until the job has a plan. With a limit on `work`, in clusters looked at, it counts no iterations.
 
         `stays_close`: every try starts from the state as it was given.
         """
         context, state, model = budget.context, self._state, self._cell.model
-        size = model.units + len(model.hop_from) * model.any_forbidden + len(model.earlier) + model.stations
+        size = model.clusters + len(model.hop_from) * model.any_forbidden + len(model.earlier) + model.stations
         counts = work == math.inf
 
         def goes_on(sweeps: int) -> bool:
@@ -102,7 +102,7 @@ def _middles(window: BoolArray, reach: IntArray) -> IntArray:
 
 
 def _within(window: BoolArray, stations: IntArray, reach: IntArray) -> IntArray:
-    """Each unit's station, or the one in its window that is least far up or down the line from it."""
+    """Each cluster's station, or the one in its window that is least far up or down the line from it."""
     outside = np.flatnonzero(~window[np.arange(len(stations)), stations])
     moved = stations.copy()
     moved[outside] = np.where(window[outside], np.abs(reach - reach[stations[outside], None]), np.inf).argmin(axis=1)
@@ -112,15 +112,15 @@ def _within(window: BoolArray, stations: IntArray, reach: IntArray) -> IntArray:
 def _new_breakout(state: State, window: BoolArray, *, may_choose: bool) -> Breakout:
     model = state.model
     arcs, sequence = _arcs(model)
-    first_arc, at_unit = runs(arcs.ravel(), np.arange(arcs.size) // 2, model.units)
+    first_arc, at_cluster = runs(arcs.ravel(), np.arange(arcs.size) // 2, model.clusters)
     forbidden = model.forbidden[:-1, :-1].astype(bool)
     stops = np.zeros((len(model.free_demand), model.stations), np.int32)
-    np.add.at(stops, (model.step_product[model.uses], state.now.station[model.step_unit[model.uses]]), 1)
+    np.add.at(stops, (model.step_product[model.uses], state.now.station[model.step_cluster[model.uses]]), 1)
     return Breakout(
         state=state,
         window=window,
         first_arc=first_arc,
-        arcs=at_unit,
+        arcs=at_cluster,
         arc_from=arcs[:, 0],
         arc_to=arcs[:, 1],
         arc_sequence=sequence,

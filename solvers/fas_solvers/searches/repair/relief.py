@@ -21,10 +21,10 @@ class Relief(Record):
     effort: int = 0
     """Spent so far, in about the cost of one shift."""
 
-    unit: int = -1
+    cluster: int = -1
     target: int = -1
     partner: int = -1
-    """The best step so far: a unit goes to the target, and a partner, if any, comes from there."""
+    """The best step so far: a cluster goes to the target, and a partner, if any, comes from there."""
     excess: float = 0.0
     cost: float = 0.0
     """What that step leaves: the weighed excess, and to break a tie, the stations in use and then their load."""
@@ -41,16 +41,16 @@ def relieve(relief: Relief, until: int) -> bool:
                 worst = station
         if not _excess_at(relief, worst) or relief.weight[worst] > _HEAVIEST:
             return False
-        relief.unit, relief.excess, relief.cost = -1, _excess(relief) * (1 - 1e-9), 0.0
-        relief.effort += model.units // 8 + 1
+        relief.cluster, relief.excess, relief.cost = -1, _excess(relief) * (1 - 1e-9), 0.0
+        relief.effort += model.clusters // 8 + 1
         for trades in range(2):
-            for unit in range(model.units if relief.unit < 0 else 0):
-                if state.now.station[unit] == worst:
-                    _try_unit(relief, unit, trades > 0)
-        if relief.unit < 0:
+            for cluster in range(model.clusters if relief.cluster < 0 else 0):
+                if state.now.station[cluster] == worst:
+                    _try_cluster(relief, cluster, trades > 0)
+        if relief.cluster < 0:
             relief.weight[worst] *= 2
         else:
-            _step(state, relief.unit, relief.target, relief.partner)
+            _step(state, relief.cluster, relief.target, relief.partner)
     return True
 
 
@@ -68,18 +68,18 @@ def _excess(relief: Relief) -> float:
 
 
 @helper
-def _try_unit(relief: Relief, unit: int, trades: bool) -> None:
-    model, origin = relief.state.model, relief.state.now.station[unit]
-    for other in range(model.units if trades else model.stations):
+def _try_cluster(relief: Relief, cluster: int, trades: bool) -> None:
+    model, origin = relief.state.model, relief.state.now.station[cluster]
+    for other in range(model.clusters if trades else model.stations):
         target = relief.state.now.station[other] if trades else other
-        if target != origin and model.allowed[unit, target] and (not trades or model.allowed[other, origin]):
-            _try_step(relief, unit, target, other if trades else -1)
+        if target != origin and model.allowed[cluster, target] and (not trades or model.allowed[other, origin]):
+            _try_step(relief, cluster, target, other if trades else -1)
 
 
 @helper
-def _try_step(relief: Relief, unit: int, target: int, partner: int) -> None:
+def _try_step(relief: Relief, cluster: int, target: int, partner: int) -> None:
     state = relief.state
-    _step(state, unit, target, partner)
+    _step(state, cluster, target, partner)
     relief.effort += 1 + 4 * state.journal.steps + state.model.stations // 8
     broken, excess = breach(state), _excess(relief)
     for station in range(state.model.stations):
@@ -87,15 +87,15 @@ def _try_step(relief: Relief, unit: int, target: int, partner: int) -> None:
     if not broken and excess <= relief.excess:
         cost = value(state) + 1 - 1 / (1 + total_load(state))
         if excess < relief.excess or cost < relief.cost:
-            relief.unit, relief.target, relief.partner = unit, target, partner
+            relief.cluster, relief.target, relief.partner = cluster, target, partner
             relief.excess, relief.cost = excess, cost
     undo(state)
 
 
 @helper
-def _step(state: State, unit: int, target: int, partner: int) -> None:
-    origin = state.now.station[unit]
+def _step(state: State, cluster: int, target: int, partner: int) -> None:
+    origin = state.now.station[cluster]
     begin(state)
-    shift(state, unit, target)
+    shift(state, cluster, target)
     if partner >= 0:
         shift(state, partner, origin)

@@ -1,4 +1,4 @@
-"""Propagation: the stations that the rules leave each unit. On a line, those from its earliest to its latest."""
+"""Propagation: the stations that the rules leave each cluster. On a line, those from its earliest to its latest."""
 
 from __future__ import annotations
 
@@ -14,16 +14,16 @@ from fas_solvers.state.model import Model
 
 _ROUNDS = 4
 _EFFORT = 3e7
-"""Entries added up to find the moves that a unit forces on others. A larger cell goes without."""
+"""Entries added up to find the moves that a cluster forces on others. A larger cell goes without."""
 
 
 def windows(model: Model, course: Course | None = None) -> BoolArray:
-    """[unit, station] Whether a plan could have it there. A row is empty only if there is none on this course."""
+    """[cluster, station] Whether a plan could have it there. A row is empty only if there is none on this course."""
     allowed, arcs = (model.allowed > 0, np.zeros((0, 2), np.int64)) if course is None else course[1:]
     if course is None and model.any_forbidden:
         arcs = certain_arcs(model)
     window: BoolArray = allowed & (model.slots[:, None] <= model.capacity[:-1])
-    task = strong_components(model.units, arcs) if len(arcs) else np.arange(model.units)
+    task = strong_components(model.clusters, arcs) if len(arcs) else np.arange(model.clusters)
     graph, reaches = Graph(int(task.max(initial=-1)) + 1, distinct_arcs(task[arcs])), model.forbidden[:-1, :-1] == 0
     sides = ((graph, reaches), (graph.reversed(), reaches.T)) if len(arcs) else ()
     for side, within in sides:
@@ -42,10 +42,10 @@ def windows(model: Model, course: Course | None = None) -> BoolArray:
 
 
 def _not_taken(model: Model, window: BoolArray) -> BoolArray:
-    """A unit with one station left takes room there, and shuts out those that must stand apart from it."""
+    """A cluster with one station left takes room there, and shuts out those that must stand apart from it."""
     fixed = window & (window.sum(axis=1) == 1)[:, None]
     free: BoolArray = model.slots[:, None] <= model.capacity[:-1] - model.slots @ fixed
-    member = np.repeat(np.arange(model.units), np.diff(model.first_group))
+    member = np.repeat(np.arange(model.clusters), np.diff(model.first_group))
     taken = np.zeros((model.group_count, model.stations), bool)
     np.logical_or.at(taken, model.groups, fixed[member])
     np.logical_and.at(free, member, ~taken[model.groups])
@@ -54,7 +54,10 @@ def _not_taken(model: Model, window: BoolArray) -> BoolArray:
 
 
 def _reaching_followers(window: BoolArray, task: IntArray, graph: Graph, reaches: BoolArray) -> BoolArray:
-    """[unit, station] From there, each unit that must follow it has a station within reach. Sets are bits here."""
+    """[cluster, station] From there, each cluster that must follow it has a station within reach.
+
+    Sets are bits here.
+    """
     count = window.shape[1]
     reach = _as_bits(reaches)
 
@@ -80,12 +83,12 @@ def _as_bits(table: BoolArray) -> list[int]:
 def _affordable(
     model: Model, window: BoolArray, task: IntArray, sides: tuple[tuple[Graph, BoolArray], ...]
 ) -> BoolArray:
-    """[unit, station] The moves that it makes there, and forces on those before and after it, are within the limit."""
+    """[cluster, station] The moves that it makes there, and forces on those before and after it, are within the limit."""
     moves = np.where(window, model.moves[:, :-1], model.max_moves + 1.0)
     fewest = moves.min(axis=1, keepdims=True)
     extra: FloatArray = moves - fewest
     needed = extra.copy()
-    for graph, reaches in sides if model.units**2 * model.stations < _EFFORT else ():
+    for graph, reaches in sides if model.clusters**2 * model.stations < _EFFORT else ():
         own = np.zeros((graph.count, model.stations))
         np.add.at(own, task, np.where(reaches, extra[:, None, :], model.max_moves + 1.0).min(axis=2))
         needed += (graph.follower_sums(own) - own)[task]

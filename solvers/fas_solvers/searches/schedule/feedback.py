@@ -46,7 +46,7 @@ def with_every_trip(problem: Problem) -> Problem:
 def routed_cell(problem: Problem) -> Cell:
     """One whose state has the order of every product that is made."""
     routed = with_every_trip(problem)
-    return build_cell(routed, derived.units(relaxed(routed)).of_part)
+    return build_cell(routed, derived.clusters(relaxed(routed)).of_part)
 
 
 def new_feedback(cell: Cell, shop: Shop, routes: Routes, rng: Rng) -> Feedback:
@@ -58,7 +58,7 @@ def new_feedback(cell: Cell, shop: Shop, routes: Routes, rng: Rng) -> Feedback:
         shop=shop,
         routes=routes,
         state=new_state(cell.model, rng),
-        operation_unit=cell.operation_unit,
+        operation_unit=cell.operation_cluster,
         step_operation=cell.step_operation,
         listed_of=listed_of,
         free_of=free_of,
@@ -83,7 +83,7 @@ def follow_state(feedback: Feedback) -> None:
             if listed >= 0:
                 operation = feedback.entries[feedback.first_entry[state.now.choice[listed]] + index]
             elif free >= 0:
-                operation = feedback.step_operation[state.now.order[state.model.first_step[free] + index]]
+                operation = feedback.step_operation[state.now.sequence[state.model.first_step[free] + index]]
             routes.order[first + index] = operation
             routes.done_at[first + index] = state.now.station[feedback.operation_unit[operation]]
     lay_routes(shop, routes)

@@ -88,7 +88,7 @@ def _strain(ordering: Ordering) -> float:
 @helper
 def _is_changed(ordering: Ordering) -> bool:
     journal = ordering.feedback.state.journal
-    return journal.units + journal.products + journal.steps > 0 or journal.rerouted >= 0
+    return journal.clusters + journal.products + journal.steps > 0 or journal.rerouted >= 0
 
 
 @helper

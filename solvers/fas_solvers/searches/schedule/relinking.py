@@ -37,8 +37,8 @@ class _Elite(NamedTuple):
 
 def movable_operations(problem: Problem, cell: Cell) -> BoolArray:
     """[operation] Whether it can go to another station with no other step going too."""
-    is_alone = np.bincount(cell.operation_unit)[cell.operation_unit] == 1
-    has_choice = (cell.model.option_count[cell.operation_unit] > 1) & (problem.kept_plan is None)
+    is_alone = np.bincount(cell.operation_cluster)[cell.operation_cluster] == 1
+    has_choice = (cell.model.option_count[cell.operation_cluster] > 1) & (problem.kept_plan is None)
     movable: BoolArray = is_alone & has_choice & (problem.demand[problem.operation_product] == 1)
     return movable
 
@@ -141,7 +141,7 @@ class Relinker:
         if (movable := np.flatnonzero(search.operation >= 0)).size:
             layout = self._state.best
             layout.station[:], layout.choice[:] = self._state.now.station, self._state.now.choice
-            layout.order[:] = self._state.now.order
+            layout.sequence[:] = self._state.now.sequence
             layout.station[search.unit[movable]] = search.best_station[movable]
             plan = to_plan(self._cell, layout)
         table = replace(table, plan=plan, start=search.best_head[1:].copy())
@@ -181,7 +181,7 @@ class Relinker:
             first=np.zeros(shop.stations, np.int32),
             product=np.append(-1, shop.lot_product[lot]),
             kind=np.append(-1, kind),
-            unit=np.append(0, self._cell.operation_unit[operation]),
+            unit=np.append(0, self._cell.operation_cluster[operation]),
             operation=np.append(-1, np.where(movable[operation], operation, -1)),
             work=np.append(0, work),
             release=release,

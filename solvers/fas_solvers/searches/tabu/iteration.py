@@ -34,7 +34,8 @@ class Tabu(Record):
     transport: RowTable
     """[listed product, station] What its trips add there."""
     relief: RowTable
-    """[unit, station] The most transport that a move of the unit can take off the station: all of its products'."""
+    """[cluster, station] The most transport that a move of the cluster can take off the station: all of its products'.
+    """
     free_relief: RowTable
     """The part of that which is due to free products."""
     first_at: Ints
@@ -44,17 +45,17 @@ class Tabu(Record):
     change: Floats
     """[sequence] What the move being valued adds to its length."""
     tabu_until: Longs
-    """[unit] The first iteration in which it may move again."""
+    """[cluster] The first iteration in which it may move again."""
     frequency: LongTable
-    """[unit, station] In how many iterations it stood there."""
+    """[cluster, station] In how many iterations it stood there."""
     iteration: int = 0
     idle: int = 0
     """Iterations since the best plan was found."""
     aspirations: int = 0
 
-    # The scan of one iteration can take long in a large cell, so it may pause at a unit, with its best move so far.
+    # The scan of one iteration can take long in a large cell, so it may pause at a cluster, with its best move so far.
     cursor: int = 0
-    unit: int = -1
+    cluster: int = -1
     target: int = 0
     partner: int = -1
     breach: float = math.inf
@@ -70,8 +71,8 @@ def start(tabu: Tabu) -> None:
     shorten_routes(state)
     for sequence in range(len(tabu.length)):
         tabu.length[sequence] = sequence_length(state, sequence)
-    for unit in range(state.model.units):
-        tabu.tabu_until[unit] = 0
+    for cluster in range(state.model.clusters):
+        tabu.tabu_until[cluster] = 0
     _survey(tabu)
 
 
@@ -80,7 +81,7 @@ def iterate(tabu: Tabu, iterations: int, most_idle: int, effort: int) -> None:
     """Iterate until either count is reached, or until the effort is spent: 1 for each move, and more for valuing it."""
     last = tabu.iteration + iterations
     while tabu.iteration < last and tabu.idle < most_idle and effort > 0:
-        if tabu.cursor < tabu.state.model.units:
+        if tabu.cursor < tabu.state.model.clusters:
             effort -= 1 + _scan(tabu, tabu.cursor)
             tabu.cursor += 1
         else:
@@ -88,24 +89,24 @@ def iterate(tabu: Tabu, iterations: int, most_idle: int, effort: int) -> None:
 
 
 @helper
-def _is_tabu(tabu: Tabu, unit: int) -> bool:
-    return unit >= 0 and bool(tabu.tabu_until[unit] > tabu.iteration)
+def _is_tabu(tabu: Tabu, cluster: int) -> bool:
+    return cluster >= 0 and bool(tabu.tabu_until[cluster] > tabu.iteration)
 
 
 @helper
 def _survey(tabu: Tabu) -> None:
-    """Before a scan, list the units by station, and fill in `transport` and `relief`."""
+    """Before a scan, list the clusters by station, and fill in `transport` and `relief`."""
     state, model = tabu.state, tabu.state.model
     for product in range(len(model.listed_demand)):
         _tally_transport(tabu, product)
     for station in range(model.stations):
         tabu.first_at[station] = -1
-    for unit in range(model.units):
-        tabu.next_at[unit] = tabu.first_at[state.now.station[unit]]
-        tabu.first_at[state.now.station[unit]] = unit
-        add_rows(tabu.relief, unit, tabu.free_relief, unit, tabu.free_relief, unit, 0.0)
-        for link in range(model.first_user[unit], model.first_user[unit + 1]):
-            add_rows(tabu.relief, unit, tabu.relief, unit, tabu.transport, model.users[link], 1.001)
+    for cluster in range(model.clusters):
+        tabu.next_at[cluster] = tabu.first_at[state.now.station[cluster]]
+        tabu.first_at[state.now.station[cluster]] = cluster
+        add_rows(tabu.relief, cluster, tabu.free_relief, cluster, tabu.free_relief, cluster, 0.0)
+        for link in range(model.first_user[cluster], model.first_user[cluster + 1]):
+            add_rows(tabu.relief, cluster, tabu.relief, cluster, tabu.transport, model.users[link], 1.001)
 
 
 @helper
@@ -119,39 +120,42 @@ def _tally_transport(tabu: Tabu, product: int) -> None:
 
 
 @helper
-def _scan(tabu: Tabu, unit: int) -> int:
-    """Value a unit's moves, and give the effort. Where the target is full, the unit trades places with one there."""
+def _scan(tabu: Tabu, cluster: int) -> int:
+    """Value a cluster's moves, and give the effort.
+
+    Where the target is full, the cluster trades places with one there.
+    """
     state, model = tabu.state, tabu.state.model
     effort = 0
-    for option in range(model.option_count[unit] if _may_move(tabu, unit) else 0):
-        target = model.options[unit, option]
-        if target == state.now.station[unit]:
+    for option in range(model.option_count[cluster] if _may_move(tabu, cluster) else 0):
+        target = model.options[cluster, option]
+        if target == state.now.station[cluster]:
             continue
-        full, after = overflow(state, target, model.slots[unit]), -math.inf
+        full, after = overflow(state, target, model.slots[cluster]), -math.inf
         for _ in range(tabu.partners if full else 1):
             partner = -1
             if full:
-                partner, after = _next_partner(tabu, unit, target, after)
+                partner, after = _next_partner(tabu, cluster, target, after)
                 if partner < 0:
                     break
             effort += 1
-            if tabu.breach > 0 or _least_load(tabu, unit, target, partner) <= tabu.load * (1 + 2 * NOISE):
-                _consider(tabu, unit, target, partner)
-                effort += 5 + (model.first_touch[unit + 1] - model.first_touch[unit] + model.stations) // 8
-                effort += 5 * (model.first_use[unit + 1] - model.first_use[unit])
+            if tabu.breach > 0 or _least_load(tabu, cluster, target, partner) <= tabu.load * (1 + 2 * NOISE):
+                _consider(tabu, cluster, target, partner)
+                effort += 5 + (model.first_touch[cluster + 1] - model.first_touch[cluster] + model.stations) // 8
+                effort += 5 * (model.first_use[cluster + 1] - model.first_use[cluster])
     return effort
 
 
 @helper
-def _may_move(tabu: Tabu, unit: int) -> bool:
-    return tabu.idle >= tabu.aspire_after or not _is_tabu(tabu, unit)
+def _may_move(tabu: Tabu, cluster: int) -> bool:
+    return tabu.idle >= tabu.aspire_after or not _is_tabu(tabu, cluster)
 
 
 @helper
-def _next_partner(tabu: Tabu, unit: int, target: int, after: float) -> tuple[int, float]:
+def _next_partner(tabu: Tabu, cluster: int, target: int, after: float) -> tuple[int, float]:
     """Partners come in the order of how well their work evens out the two stations. Give the next, and its measure."""
-    state, model, origin = tabu.state, tabu.state.model, tabu.state.now.station[unit]
-    here, there = state.load[origin] - model.work[unit, origin], state.load[target] + model.work[unit, target]
+    state, model, origin = tabu.state, tabu.state.model, tabu.state.now.station[cluster]
+    here, there = state.load[origin] - model.work[cluster, origin], state.load[target] + model.work[cluster, target]
     best, least, partner = -1, math.inf, tabu.first_at[target]
     while partner >= 0:
         measure = max(here + model.work[partner, origin], there - model.work[partner, target]) + 1e-9 * partner
@@ -162,11 +166,11 @@ def _next_partner(tabu: Tabu, unit: int, target: int, after: float) -> tuple[int
 
 
 @helper
-def _least_load(tabu: Tabu, unit: int, target: int, partner: int) -> float:
+def _least_load(tabu: Tabu, cluster: int, target: int, partner: int) -> float:
     """A bound on the max load after a move, which spares valuing most moves."""
-    state, model, origin = tabu.state, tabu.state.model, tabu.state.now.station[unit]
-    here = state.load[origin] - model.work[unit, origin] - tabu.relief[unit, origin]
-    there = state.load[target] + model.work[unit, target] - tabu.relief[unit, target]
+    state, model, origin = tabu.state, tabu.state.model, tabu.state.now.station[cluster]
+    here = state.load[origin] - model.work[cluster, origin] - tabu.relief[cluster, origin]
+    there = state.load[target] + model.work[cluster, target] - tabu.relief[cluster, target]
     if partner >= 0:
         here += model.work[partner, origin] - tabu.relief[partner, origin]
         there -= model.work[partner, target] + tabu.relief[partner, target]
@@ -174,13 +178,13 @@ def _least_load(tabu: Tabu, unit: int, target: int, partner: int) -> float:
 
 
 @helper
-def _consider(tabu: Tabu, unit: int, target: int, partner: int) -> None:
+def _consider(tabu: Tabu, cluster: int, target: int, partner: int) -> None:
     """Fewer broken rules come first, then the max load. The paper leaves ties open: the total load, then chance."""
     state = tabu.state
-    try_move(tabu, unit, target, partner, 0.0)
+    try_move(tabu, cluster, target, partner, 0.0)
     broken, load, total = breach(state), max_load(state), total_load(state)
     undo(state)
-    if (_is_tabu(tabu, unit) or _is_tabu(tabu, partner)) and (broken or load >= state.best_load * (1 - NOISE)):
+    if (_is_tabu(tabu, cluster) or _is_tabu(tabu, partner)) and (broken or load >= state.best_load * (1 - NOISE)):
         return
     worse = broken - tabu.breach
     if worse == 0 and abs(load - tabu.load) > NOISE * load:
@@ -190,46 +194,46 @@ def _consider(tabu: Tabu, unit: int, target: int, partner: int) -> None:
     if worse <= 0:
         tabu.ties = 1 if worse < 0 else tabu.ties + 1
         if pick(state.rng, tabu.ties) == 0:
-            tabu.unit, tabu.target, tabu.partner = unit, target, partner
+            tabu.cluster, tabu.target, tabu.partner = cluster, target, partner
             tabu.breach, tabu.load, tabu.total = broken, load, total
 
 
 @helper
-def try_move(tabu: Tabu, unit: int, target: int, partner: int, commit: float) -> None:
+def try_move(tabu: Tabu, cluster: int, target: int, partner: int, commit: float) -> None:
     """Open a trial of a move, after which each product that it touches takes its shortest sequence.
 
     With a `commit` of 1 the sequences' lengths follow the move, and with 0 they stay.
     """
-    state, origin = tabu.state, tabu.state.now.station[unit]
+    state, origin = tabu.state, tabu.state.now.station[cluster]
     begin(state)
-    _shift(tabu, unit, target)
+    _shift(tabu, cluster, target)
     if partner >= 0:
         _shift(tabu, partner, origin)
         _rechoose(tabu, partner)
-    _rechoose(tabu, unit)
-    _clear(tabu, unit, commit)
+    _rechoose(tabu, cluster)
+    _clear(tabu, cluster, commit)
     if partner >= 0:
         _clear(tabu, partner, commit)
 
 
 @helper
-def _shift(tabu: Tabu, unit: int, target: int) -> None:
+def _shift(tabu: Tabu, cluster: int, target: int) -> None:
     model, station = tabu.state.model, tabu.state.now.station
-    origin = station[unit]
-    for touch in range(model.first_touch[unit], model.first_touch[unit + 1]):
+    origin = station[cluster]
+    for touch in range(model.first_touch[cluster], model.first_touch[cluster + 1]):
         hop = model.touches[touch]
-        other = station[model.hop_from[hop] + model.hop_to[hop] - unit]
-        if model.hop_from[hop] == unit:
+        other = station[model.hop_from[hop] + model.hop_to[hop] - cluster]
+        if model.hop_from[hop] == cluster:
             tabu.change[model.hop_sequence[hop]] += model.detour[target, other] - model.detour[origin, other]
         else:
             tabu.change[model.hop_sequence[hop]] += model.detour[other, target] - model.detour[other, origin]
-    shift(tabu.state, unit, target)
+    shift(tabu.state, cluster, target)
 
 
 @helper
-def _rechoose(tabu: Tabu, unit: int) -> None:
+def _rechoose(tabu: Tabu, cluster: int) -> None:
     model = tabu.state.model
-    for link in range(model.first_user[unit], model.first_user[unit + 1]):
+    for link in range(model.first_user[cluster], model.first_user[cluster + 1]):
         product, best, least = model.users[link], 0, math.inf
         for sequence in range(model.first_sequence[product], model.first_sequence[product + 1]):
             length = tabu.length[sequence] + tabu.change[sequence]
@@ -239,9 +243,9 @@ def _rechoose(tabu: Tabu, unit: int) -> None:
 
 
 @helper
-def _clear(tabu: Tabu, unit: int, commit: float) -> None:
+def _clear(tabu: Tabu, cluster: int, commit: float) -> None:
     model = tabu.state.model
-    for link in range(model.first_user[unit], model.first_user[unit + 1]):
+    for link in range(model.first_user[cluster], model.first_user[cluster + 1]):
         product = model.users[link]
         for sequence in range(model.first_sequence[product], model.first_sequence[product + 1]):
             tabu.length[sequence] += commit * tabu.change[sequence]
@@ -250,22 +254,22 @@ def _clear(tabu: Tabu, unit: int, commit: float) -> None:
 
 @helper
 def _make_best_move(tabu: Tabu) -> None:
-    state, model, unit = tabu.state, tabu.state.model, tabu.unit
+    state, model, cluster = tabu.state, tabu.state.model, tabu.cluster
     improved = False
-    if unit >= 0:
-        tabu.aspirations += _is_tabu(tabu, unit) or _is_tabu(tabu, tabu.partner)
-        try_move(tabu, unit, tabu.target, tabu.partner, 1.0)
+    if cluster >= 0:
+        tabu.aspirations += _is_tabu(tabu, cluster) or _is_tabu(tabu, tabu.partner)
+        try_move(tabu, cluster, tabu.target, tabu.partner, 1.0)
         keep(state)
-        tabu.tabu_until[unit] = tabu.iteration + 1 + tabu.tenure
+        tabu.tabu_until[cluster] = tabu.iteration + 1 + tabu.tenure
         if tabu.partner >= 0:
-            tabu.tabu_until[tabu.partner] = tabu.tabu_until[unit]
+            tabu.tabu_until[tabu.partner] = tabu.tabu_until[cluster]
         improved = note_best(state)
-        for use in range(model.first_use[unit], model.first_use[unit + 1]):
+        for use in range(model.first_use[cluster], model.first_use[cluster + 1]):
             shorten_route(state, model.step_product[model.uses[use]])
         improved |= note_best(state)
-    for unit in range(model.units):
-        tabu.frequency[unit, state.now.station[unit]] += 1
+    for cluster in range(model.clusters):
+        tabu.frequency[cluster, state.now.station[cluster]] += 1
     tabu.iteration += 1
     tabu.idle = 0 if improved else tabu.idle + 1
-    tabu.cursor, tabu.unit, tabu.breach = 0, -1, math.inf
+    tabu.cursor, tabu.cluster, tabu.breach = 0, -1, math.inf
     _survey(tabu)

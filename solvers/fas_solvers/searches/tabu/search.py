@@ -19,14 +19,16 @@ from fas_solvers.state.search_state import State, new_state
 _EFFORT = 50_000
 """Spent between two looks at the clock."""
 _RARE_SHARE = 0.2
-"""The share of the units that a diversifying rebuild sends to their rarest stations."""
+"""The share of the clusters that a diversifying rebuild sends to their rarest stations."""
 
 
 def new_tabu(state: State, tenure: int, aspire_after: int, partners: int) -> Tabu:
     model = state.model
-    free_relief = new_rows(model.units, model.stations, 0.0)
+    free_relief = new_rows(model.clusters, model.stations, 0.0)
     # Moving one operation takes away at most three trips of its product.
-    flows = np.bincount(model.step_unit[model.uses], model.free_demand[model.step_product[model.uses]], model.units)
+    flows = np.bincount(
+        model.step_cluster[model.uses], model.free_demand[model.step_product[model.uses]], model.clusters
+    )
     free_relief[:] = 3.001 * model.travel.max() * flows[:, None]
     tabu = Tabu(
         state=state,
@@ -34,14 +36,14 @@ def new_tabu(state: State, tenure: int, aspire_after: int, partners: int) -> Tab
         aspire_after=aspire_after,
         partners=partners,
         transport=new_rows(len(model.listed_demand), model.stations, 0.0),
-        relief=new_rows(model.units, model.stations, 0.0),
+        relief=new_rows(model.clusters, model.stations, 0.0),
         free_relief=free_relief,
         first_at=np.zeros(model.stations, np.int32),
-        next_at=np.zeros(model.units, np.int32),
+        next_at=np.zeros(model.clusters, np.int32),
         length=np.zeros(len(model.sequence_product)),
         change=np.zeros(len(model.sequence_product)),
-        tabu_until=np.zeros(model.units, np.int64),
-        frequency=np.zeros((model.units, model.stations), np.int64),
+        tabu_until=np.zeros(model.clusters, np.int64),
+        frequency=np.zeros((model.clusters, model.stations), np.int64),
     )
     start(tabu)
     return tabu
@@ -77,29 +79,29 @@ def tabu_search(cell: Cell, context: Context, first_plan: Callable[[Cell, Contex
 
 
 def round_robin(model: Model) -> IntArray:
-    """Deal the units, in order, to the stations in turn."""
+    """Deal the clusters, in order, to the stations in turn."""
     turns = np.arange(model.stations)
-    return _deal(model, ((unit, np.roll(turns, -unit)) for unit in range(model.units)))
+    return _deal(model, ((cluster, np.roll(turns, -cluster)) for cluster in range(model.clusters)))
 
 
 def from_memory(model: Model, frequency: IntArray, random: np.random.Generator, *, diversify: bool) -> IntArray:
-    """Put each unit where it has stood most often. To diversify, first put a few where they have stood least."""
+    """Put each cluster where it has stood most often. To diversify, first put a few where they have stood least."""
     liking = frequency + random.random(frequency.shape)
-    units = np.argsort(-liking.max(axis=1))
+    clusters = np.argsort(-liking.max(axis=1))
     if diversify:
-        units = random.permutation(model.units)
-        liking[units[: max(2, round(_RARE_SHARE * model.units))]] *= -1
+        clusters = random.permutation(model.clusters)
+        liking[clusters[: max(2, round(_RARE_SHARE * model.clusters))]] *= -1
     wishes = np.argsort(-liking, axis=1)
-    return _deal(model, ((unit, wishes[unit]) for unit in units))
+    return _deal(model, ((cluster, wishes[cluster]) for cluster in clusters))
 
 
 def _deal(model: Model, wishes: Iterable[tuple[int, IntArray]]) -> IntArray:
-    """Give each unit in turn its first wish that is allowed and has room, or failing that, is allowed."""
-    stations, room = np.zeros(model.units, np.int64), model.capacity.copy()
-    for unit, wished in wishes:
-        allowed = wished[model.allowed[unit, wished] > 0]
-        stations[unit] = allowed[(room[allowed] >= model.slots[unit]).argmax()]
-        room[stations[unit]] -= model.slots[unit]
+    """Give each cluster in turn its first wish that is allowed and has room, or failing that, is allowed."""
+    stations, room = np.zeros(model.clusters, np.int64), model.capacity.copy()
+    for cluster, wished in wishes:
+        allowed = wished[model.allowed[cluster, wished] > 0]
+        stations[cluster] = allowed[(room[allowed] >= model.slots[cluster]).argmax()]
+        room[stations[cluster]] -= model.slots[cluster]
     return stations
 
 

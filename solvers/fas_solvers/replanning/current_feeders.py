@@ -7,24 +7,26 @@ from dataclasses import replace
 import numpy as np
 
 from fas_solvers.problem import Feature, Plan, Problem
-from fas_solvers.problem.derived import grouped, units
+from fas_solvers.problem.derived import clusters, grouped
 from fas_solvers.problem.feeders import todays_feeders
 
 
-def applies(problem: Problem) -> bool:
+def exist(problem: Problem) -> bool:
     return bool((problem.current_station >= 0).any())
 
 
 def todays_plan(problem: Problem, seconds: float = np.inf) -> Plan | None:
     """Every feeder where it stands, with the best sequences that a short search finds. It may break a rule."""
-    if not applies(problem) or (problem.current_station < 0).any():
+    if not exist(problem) or (problem.current_station < 0).any():
         return None
     from fas_solvers.searches.replanning import best_sequences, best_use_of_feeders
 
     if Feature.SPARE_FEEDERS in problem.features:
         today = np.zeros(problem.allowed.shape, bool)
         today.flat[todays_feeders(problem)] = True
-        is_sound = grouped(replace(problem, allowed=today & problem.allowed), units(problem).of_part).fits.any(axis=1)
+        is_sound = grouped(replace(problem, allowed=today & problem.allowed), clusters(problem).of_part).fits.any(
+            axis=1
+        )
         if is_sound.all():
             return best_use_of_feeders(problem, today & problem.allowed)
         return Plan(problem.current_station, problem.default_order)  # for the evaluator to say what is wrong

@@ -10,7 +10,7 @@ from fas_solvers.state.rules import note_best, reload
 
 _ADJUST_EVERY = 128
 _REBUILD_EVERY = 512
-"""Moves for each unit. A rebuild clears rounding errors, and lets the chains follow the chosen sequences."""
+"""Moves for each cluster. A rebuild clears rounding errors, and lets the chains follow the chosen sequences."""
 
 
 @helper
@@ -18,7 +18,7 @@ def next_allowance(annealing: Annealing) -> float:
     """Count a move, now and then adjust the energy, and draw how much the move may add to it."""
     state = annealing.state
     if annealing.moves % _ADJUST_EVERY == 0:
-        if annealing.moves % (_REBUILD_EVERY * state.model.units) == 0:
+        if annealing.moves % (_REBUILD_EVERY * state.model.clusters) == 0:
             reload(state, state.now)
             note_best(state)
             rebuild_tables(annealing)

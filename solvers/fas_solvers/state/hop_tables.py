@@ -21,11 +21,11 @@ class Hops(Record):
     starts: Longs
     ends: Longs
     """[sequence] Its stretch of `operations`."""
-    operation_unit: Ints
+    operation_cluster: Ints
     sequence_product: Ints
     next_touch: Ints
     last_user: Ints
-    """[unit] Room to work in."""
+    """[cluster] Room to work in."""
 
     first_hop: Ints
     hop_from: Ints
@@ -37,13 +37,13 @@ class Hops(Record):
     users: Ints
 
 
-def hop_fields(units: int, **sequences: NDArray[Any]) -> dict[str, NDArray[Any]]:
+def hop_fields(clusters: int, **sequences: NDArray[Any]) -> dict[str, NDArray[Any]]:
     """The model's hops, touches and users. `sequences` are the fields of `Hops` up to `sequence_product`."""
     count, most = len(sequences["starts"]), int((sequences["ends"] - sequences["starts"]).sum())
-    sizes = {"first_hop": count + 1, "first_touch": units + 1, "first_user": units + 1, "touches": 2 * most}
+    sizes = {"first_hop": count + 1, "first_touch": clusters + 1, "first_user": clusters + 1, "touches": 2 * most}
     sizes |= {"users": 2 * most} | dict.fromkeys(("hop_from", "hop_to", "hop_sequence"), most)
     fields = {name: np.zeros(size, np.int32) for name, size in sizes.items()}
-    _index_hops(Hops(**sequences, **fields, next_touch=np.zeros(units, np.int32), last_user=np.full(units, -1)))
+    _index_hops(Hops(**sequences, **fields, next_touch=np.zeros(clusters, np.int32), last_user=np.full(clusters, -1)))
     hops = int(fields["first_hop"][-1])
     used = {"hop_from": hops, "hop_to": hops, "hop_sequence": hops, "touches": 2 * hops}
     used["users"] = int(fields["first_user"][-1])
@@ -52,12 +52,12 @@ def hop_fields(units: int, **sequences: NDArray[Any]) -> dict[str, NDArray[Any]]
 
 @kernel
 def _index_hops(hops: Hops) -> None:
-    """A counting sort: list the hops and count them for each unit, then file each under both of its ends."""
+    """A counting sort: list the hops and count them for each cluster, then file each under both of its ends."""
     count = 0
     for sequence in range(len(hops.starts)):
         for entry in range(hops.starts[sequence] + 1, hops.ends[sequence]):
-            origin = hops.operation_unit[hops.operations[entry - 1]]
-            target = hops.operation_unit[hops.operations[entry]]
+            origin = hops.operation_cluster[hops.operations[entry - 1]]
+            target = hops.operation_cluster[hops.operations[entry]]
             if origin != target:
                 hops.hop_from[count], hops.hop_to[count], hops.hop_sequence[count] = origin, target, sequence
                 count += 1
@@ -65,31 +65,31 @@ def _index_hops(hops: Hops) -> None:
                 _count_end(hops, target, hops.sequence_product[sequence])
         hops.first_hop[sequence + 1] = count
     users = 0
-    for unit in range(len(hops.next_touch)):
-        hops.next_touch[unit], hops.last_user[unit] = hops.first_touch[unit], -1
-        hops.first_touch[unit + 1] += hops.first_touch[unit]
-        # Shifted by one, `first_user` serves as each unit's next free place, and ends as the next unit's first.
-        hops.first_user[unit + 1], users = users, users + hops.first_user[unit + 1]
+    for cluster in range(len(hops.next_touch)):
+        hops.next_touch[cluster], hops.last_user[cluster] = hops.first_touch[cluster], -1
+        hops.first_touch[cluster + 1] += hops.first_touch[cluster]
+        # Shifted by one, `first_user` serves as each cluster's next free place, and ends as the next cluster's first.
+        hops.first_user[cluster + 1], users = users, users + hops.first_user[cluster + 1]
     for hop in range(count):
         _file_end(hops, hops.hop_from[hop], hop)
         _file_end(hops, hops.hop_to[hop], hop)
 
 
 @helper
-def _count_end(hops: Hops, unit: int, product: int) -> None:
-    hops.first_touch[unit + 1] += 1
-    hops.first_user[unit + 1] += hops.last_user[unit] != product
-    hops.last_user[unit] = product
+def _count_end(hops: Hops, cluster: int, product: int) -> None:
+    hops.first_touch[cluster + 1] += 1
+    hops.first_user[cluster + 1] += hops.last_user[cluster] != product
+    hops.last_user[cluster] = product
 
 
 @helper
-def _file_end(hops: Hops, unit: int, hop: int) -> None:
-    hops.touches[hops.next_touch[unit]] = hop
-    hops.next_touch[unit] += 1
+def _file_end(hops: Hops, cluster: int, hop: int) -> None:
+    hops.touches[hops.next_touch[cluster]] = hop
+    hops.next_touch[cluster] += 1
     product = hops.sequence_product[hops.hop_sequence[hop]]
-    if hops.last_user[unit] != product:
-        hops.users[hops.first_user[unit + 1]] = hops.last_user[unit] = product
-        hops.first_user[unit + 1] += 1
+    if hops.last_user[cluster] != product:
+        hops.users[hops.first_user[cluster + 1]] = hops.last_user[cluster] = product
+        hops.first_user[cluster + 1] += 1
 
 
 class Precedences(Record):
