@@ -132,7 +132,7 @@ def least_in_rows(problem: Problem, work: FloatArray, places: BoolArray) -> Floa
 
 
 def product_shares(problem: Problem, of_part: IntArray) -> tuple[IntArray, IntArray, FloatArray]:
-    """For each cluster in each product, by product: the product, the cluster, and by station its work for that product."""
+    """One entry for each cluster of each product: the product, the cluster, and its work for it at each station."""
     keys, share = np.unique(problem.operation_product << 32 | of_part[problem.operation_part], return_inverse=True)
     grouping = np.argsort(share, kind="stable")
     work = problem.operation_work(grouping[:, None], np.arange(problem.station_count))

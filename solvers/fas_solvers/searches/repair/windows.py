@@ -83,7 +83,7 @@ def _as_bits(table: BoolArray) -> list[int]:
 def _affordable(
     model: Model, window: BoolArray, task: IntArray, sides: tuple[tuple[Graph, BoolArray], ...]
 ) -> BoolArray:
-    """[cluster, station] The moves that it makes there, and forces on those before and after it, are within the limit."""
+    """[cluster, station] Whether its moves there, with those that it forces on other clusters, keep the limit."""
     moves = np.where(window, model.moves[:, :-1], model.max_moves + 1.0)
     fewest = moves.min(axis=1, keepdims=True)
     extra: FloatArray = moves - fewest
