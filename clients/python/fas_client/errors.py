@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Self
 
+from fas._finding_messages import Where, finding
+from fas._findings import Code, Message
 from fas.v1.solution_pb2 import Finding
 
 
@@ -11,19 +13,19 @@ class FasError(Exception):
 
 
 class InvalidInputError(FasError):
-    """A file or a request is at fault. `findings` holds every fault, each with its `field` and its `message`."""
+    """A file or a request is at fault. `findings` holds every fault, each a `fas.v1.Finding`."""
 
     def __init__(self, findings: Iterable[Finding]) -> None:
         self.findings = tuple(findings)
         super().__init__(self.findings)
 
     @classmethod
-    def at(cls, field: str, message: str) -> Self:
+    def at(cls, field: Where, message: Message, code: Code | None = None) -> Self:
         """The error for a single finding."""
-        return cls([Finding(field=field, message=message)])
+        return cls([finding(field, message, code)])
 
     def __str__(self) -> str:
-        return "\n".join(describe(finding) for finding in self.findings)
+        return "\n".join(map(describe, self.findings))
 
 
 class ServiceError(FasError):
@@ -38,6 +40,6 @@ class ServiceError(FasError):
         return f"{self.message} ({self.code})"
 
 
-def describe(finding: Finding) -> str:
+def describe(found: Finding) -> str:
     """A finding as one line: its place, then what is wrong."""
-    return f"{finding.field}: {finding.message}" if finding.field else finding.message
+    return f"{found.field}: {found.message}" if found.field else found.message

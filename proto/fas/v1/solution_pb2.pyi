@@ -890,26 +890,176 @@ Global___Improvement: _TypeAlias = Improvement  # noqa: Y015
 
 @_typing.final
 class Finding(_message.Message):
-    """A remark on one place in a request."""
+    """An error or a warning about one place in a request or a file."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     FIELD_FIELD_NUMBER: _builtins.int
     MESSAGE_FIELD_NUMBER: _builtins.int
+    CODE_FIELD_NUMBER: _builtins.int
+    PLACE_FIELD_NUMBER: _builtins.int
+    FIXES_FIELD_NUMBER: _builtins.int
+    PHRASES_FIELD_NUMBER: _builtins.int
     field: _builtins.str
     """The place, such as `products["K3"].sequences[0]`. Empty when it is about the whole."""
     message: _builtins.str
-    """What is wrong, with the value and the fix."""
+    """What is wrong, with the value and the fix. It words each of `fixes` as flags of the `fas` command."""
+    code: _builtins.str
+    """The kind of finding, such as "unknown_name". A code keeps its meaning, and later releases may add codes."""
+    @_builtins.property
+    def place(self) -> Global___Place:
+        """The parts of `field` that a program can act on. Absent when none is known."""
+
+    @_builtins.property
+    def fixes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Fix]:
+        """The changes of settings that the message advises, in the order in which it names them."""
+
+    @_builtins.property
+    def phrases(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The words around the fixes, for a client that words them in its own way: `phrases[0]`, then `fixes[0]`, then
+        `phrases[1]`, and so on. There is one more phrase than there are fixes, or none if there are no fixes.
+        """
+
     def __init__(
         self,
         *,
         field: _builtins.str = ...,
         message: _builtins.str = ...,
+        code: _builtins.str = ...,
+        place: Global___Place | None = ...,
+        fixes: _abc.Iterable[Global___Fix] | None = ...,
+        phrases: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["place", b"place"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "message", b"message"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["code", b"code", "field", b"field", "fixes", b"fixes", "message", b"message", "phrases", b"phrases", "place", b"place"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Finding: _TypeAlias = Finding  # noqa: Y015
+
+@_typing.final
+class Place(_message.Message):
+    """Where a finding is. Each part is empty or 0 where it is not known."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FILE_FIELD_NUMBER: _builtins.int
+    SHEET_FIELD_NUMBER: _builtins.int
+    ROW_FIELD_NUMBER: _builtins.int
+    COLUMN_FIELD_NUMBER: _builtins.int
+    SETTING_FIELD_NUMBER: _builtins.int
+    file: _builtins.str
+    """The path of the file or folder, as the caller gave it."""
+    sheet: _builtins.str
+    """The name of the sheet, in a workbook."""
+    row: _builtins.int
+    """The row of a table or the line of a text, counted from 1."""
+    column: _builtins.int
+    """The column of a table or the character of a line, counted from 1."""
+    setting: _builtins.str
+    """The setting that is at fault, named as in `SettingChange`."""
+    def __init__(
+        self,
+        *,
+        file: _builtins.str = ...,
+        sheet: _builtins.str = ...,
+        row: _builtins.int = ...,
+        column: _builtins.int = ...,
+        setting: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["column", b"column", "file", b"file", "row", b"row", "setting", b"setting", "sheet", b"sheet"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Place: _TypeAlias = Place  # noqa: Y015
+
+@_typing.final
+class Fix(_message.Message):
+    """One way to answer a finding. All its changes are made together."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CHANGES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___SettingChange]:
+        """At least one."""
+
+    def __init__(
+        self,
+        *,
+        changes: _abc.Iterable[Global___SettingChange] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changes", b"changes"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Fix: _TypeAlias = Fix  # noqa: Y015
+
+@_typing.final
+class SettingChange(_message.Message):
+    """A setting, and what to do with it. With neither `value` nor `remove`, the value is open, for the user to supply."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SETTING_FIELD_NUMBER: _builtins.int
+    KEY_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    PLACEHOLDER_FIELD_NUMBER: _builtins.int
+    REMOVE_FIELD_NUMBER: _builtins.int
+    setting: _builtins.str
+    """The setting, such as "piece_time" for the flag `--piece-time`."""
+    key: _builtins.str
+    """The entry, in a setting that has several: "time" in `--column time=Dauer`."""
+    value: _builtins.str
+    """The value, written as the flag takes it."""
+    placeholder: _builtins.str
+    """What the message shows in place of an open value, such as "N", "FILE" or an example. It may be empty."""
+    remove: _builtins.bool
+    """The setting is to be left out."""
+    def __init__(
+        self,
+        *,
+        setting: _builtins.str = ...,
+        key: _builtins.str = ...,
+        value: _builtins.str | None = ...,
+        placeholder: _builtins.str = ...,
+        remove: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_value", b"_value", "value", b"value"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_value", b"_value", "key", b"key", "placeholder", b"placeholder", "remove", b"remove", "setting", b"setting", "value", b"value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__value: _TypeAlias = _typing.Literal["value"]  # noqa: Y015
+    _WhichOneofArgType__value: _TypeAlias = _typing.Literal["_value", b"_value"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__value) -> _WhichOneofReturnType__value | None: ...
+
+Global___SettingChange: _TypeAlias = SettingChange  # noqa: Y015
+
+@_typing.final
+class RefusalDetails(_message.Message):
+    """Stands beside the `google.rpc.BadRequest` in the details of an INVALID_ARGUMENT status."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FINDINGS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def findings(self) -> _containers.RepeatedCompositeFieldContainer[Global___Finding]:
+        """One for each field violation, in the same order. To save room, `field` and `message` are only in the violation."""
+
+    def __init__(
+        self,
+        *,
+        findings: _abc.Iterable[Global___Finding] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["findings", b"findings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RefusalDetails: _TypeAlias = RefusalDetails  # noqa: Y015

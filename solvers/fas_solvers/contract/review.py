@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 
+from fas._findings import Code, Message
 from fas_solvers.messages.findings import Finding, InvalidInputError
 from fas_solvers.messages.wording import listing, place, quote
 
@@ -33,13 +34,13 @@ class Review:
     def warnings(self) -> tuple[Finding, ...]:
         return capped(self._warnings)
 
-    def error(self, field: str, message: str) -> None:
+    def error(self, field: str, message: Message, code: Code | None = None) -> None:
         self.error_count += 1
         if self.error_count <= MOST_FINDINGS:
-            self._errors.append(Finding(field, message))
+            self._errors.append(Finding(field, message, code))
 
-    def warn(self, field: str, message: str) -> None:
-        self._warnings.append(Finding(field, message))
+    def warn(self, field: str, message: Message, code: Code | None = None) -> None:
+        self._warnings.append(Finding(field, message, code))
 
     def refusal(self) -> InvalidInputError:
         return InvalidInputError(self.errors)

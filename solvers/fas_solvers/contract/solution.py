@@ -9,6 +9,7 @@ from collections.abc import Iterable
 import numpy as np
 from google.protobuf.duration_pb2 import Duration
 
+from fas._finding_messages import finding
 from fas.v1 import planner_pb2
 from fas.v1 import solution_pb2 as pb
 from fas_solvers.contract.objective import write_objective
@@ -96,7 +97,7 @@ def write_progress(problem: Problem, progress: Progress, *, with_plan: bool) -> 
 
 def write_findings(findings: Iterable[Finding]) -> list[pb.Finding]:
     """A plugin's error may hold any string, and protobuf takes only those that UTF-8 can encode."""
-    return [pb.Finding(field=x.field, message=x.message.encode(errors="replace").decode()) for x in findings]
+    return [finding(each.field, each.advice, each.code) for each in findings]
 
 
 def fill_figures(solution: pb.Solution, problem: Problem, plan: Plan, evaluation: Evaluation) -> None:

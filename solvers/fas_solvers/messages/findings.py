@@ -5,13 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from fas._findings import Advice, Code, Message
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, init=False)
 class Finding:
     """What is wrong at one place, such as `products["K3"].sequences[0]`, with the value and the fix."""
 
     field: str
     message: str
+    code: Code | None
+    advice: Advice
+    """The message together with the fixes that it names."""
+
+    def __init__(self, field: str, message: Message, code: Code | None = None) -> None:
+        advice = Advice.of(message)
+        self.__dict__.update(field=field, message=advice.text, code=code, advice=advice)
 
     def __str__(self) -> str:
         return f"{self.field}: {self.message}" if self.field else self.message

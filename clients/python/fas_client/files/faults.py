@@ -10,8 +10,10 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+from fas._finding_messages import Place, Where, finding
+from fas._findings import Code, Message
 from fas.v1.solution_pb2 import Finding
-from fas_client.errors import InvalidInputError
+from fas_client.errors import InvalidInputError, describe
 
 MAX_FINDINGS = 50
 _MAX_TABLE_WARNINGS = 1000
@@ -20,7 +22,13 @@ _INVISIBLE = re.compile("[\x7f-\x9f\u200b-\u200f\u2028-\u202e\u2060-\u2069\ud800
 
 
 class FileWarning(UserWarning):
-    """A file was read, but something in it was left out or may not be meant."""
+    """A file was read, but something in it was left out or may not be meant. `finding` says so as data."""
+
+    finding: Finding
+
+    def __init__(self, *args: object, finding: Finding | None = None) -> None:
+        super().__init__(*args)
+        self.finding = Finding(message=str(self)) if finding is None else finding
 
 
 class Faults:
@@ -29,8 +37,8 @@ class Faults:
     def __init__(self, limit: int | None = MAX_FINDINGS) -> None:
         self._limit = limit
         self.errors: list[Finding] = []
-        self._warnings: list[str] = []
-        self._places: dict[str, list[str]] = {}
+        self._warnings: list[Finding] = []
+        self._places: dict[tuple[Message, Code | None], list[Place]] = {}
         self._topics: set[str] = set()
 
     def is_first(self, topic: str) -> bool:
@@ -39,30 +47,36 @@ class Faults:
         self._topics.add(topic)
         return is_new
 
-    def error(self, place: str, message: str) -> None:
+    def error(self, place: Where, message: Message, code: Code | None = None) -> None:
         if len(self.errors) == self._limit:
-            raise refusal("", f"reading stopped after {self._limit} faults")
-        self.errors.append(_finding(place, message))
+            raise refusal("", f"reading stopped after {self._limit} faults", Code.MORE_FINDINGS)
+        self.errors.append(_finding(place, message, code))
 
-    def warn(self, place: str, message: str) -> None:
+    def warn(self, place: Where, message: Message, code: Code | None = None) -> None:
         if len(self._warnings) < MAX_FINDINGS:
-            self._warnings.append(f"{place}: {message}")
+            self._warnings.append(_finding(place, message, code))
         elif len(self._warnings) == MAX_FINDINGS:
-            self._warnings.append(f"there are more than these {MAX_FINDINGS} warnings")
+            more = f"there are more than these {MAX_FINDINGS} warnings"
+            self._warnings.append(_finding("", more, Code.MORE_FINDINGS))
 
-    def warn_of_table(self, place: str, message: str) -> None:
-        """For what is said once of a table, and is then often the same for each file of a folder."""
-        self._places.setdefault(message, []).append(place)
+    def warn_of_table(self, place: Where, message: Message, code: Code | None = None) -> None:
+        """Warn of a whole table. Where the files of a folder all earn the same warning, it is given only once."""
+        self._places.setdefault((message, code), []).append(Place.of(place))
+
+    @property
+    def warning_findings(self) -> list[Finding]:
+        of_tables = [
+            _finding(first, message + (f" (likewise in {len(others)} more)" if others else ""), code)
+            for (message, code), (first, *others) in self._places.items()
+        ]
+        if len(of_tables) > _MAX_TABLE_WARNINGS:
+            more = "more is left out than is told here; `fas check` lists all"
+            of_tables[_MAX_TABLE_WARNINGS:] = [_finding("", more, Code.MORE_FINDINGS)]
+        return of_tables + self._warnings
 
     @property
     def warnings(self) -> list[str]:
-        of_tables = [
-            f"{first}: {message}" + (f" (likewise in {len(others)} more)" if others else "")
-            for message, (first, *others) in self._places.items()
-        ]
-        if len(of_tables) > _MAX_TABLE_WARNINGS:
-            of_tables[_MAX_TABLE_WARNINGS:] = ["more is left out than is told here; `fas check` lists all"]
-        return list(map(_visible, of_tables + self._warnings))
+        return list(map(describe, self.warning_findings))
 
     def stop_if_any(self) -> None:
         """End the reading here, where going on would only report the same faults in other words."""
@@ -80,13 +94,13 @@ def gathering() -> Iterator[Faults]:
         raise InvalidInputError([*faults.errors, *error.findings]) from None
     if faults.errors:
         raise InvalidInputError(faults.errors)
-    for text in faults.warnings:
-        warnings.warn(text, FileWarning, stacklevel=4)
+    for found in faults.warning_findings:
+        warnings.warn(FileWarning(describe(found), finding=found), stacklevel=4)
 
 
-def refusal(place: str, message: str) -> InvalidInputError:
+def refusal(place: Where, message: Message, code: Code | None = None) -> InvalidInputError:
     """The error for a fault after which nothing more can be read."""
-    return InvalidInputError([_finding(place, message)])
+    return InvalidInputError([_finding(place, message, code)])
 
 
 def show(text: str) -> str:
@@ -117,8 +131,8 @@ def suggest(text: str, known: Iterable[str]) -> str:
     return "" if near is None else f"; did you mean {show(near)}?"
 
 
-def _finding(place: str, message: str) -> Finding:
-    return Finding(field=_visible(place), message=_visible(message))
+def _finding(place: Where, message: Message, code: Code | None) -> Finding:
+    return finding(place, message, code, _visible)
 
 
 def _visible(text: str) -> str:

@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Callable, Container, Iterable, Mapping
 
+from fas._findings import Code, Message
 from fas_client.files.encoding import explain_doubt
 from fas_client.files.faults import show, suggest
 from fas_client.files.notation.ids import ERROR_TEXT, SPACES, AmbiguousListError, read_id, read_list, read_precedences
@@ -40,11 +41,11 @@ class Row:
         names = (f" ({name})" for name, indices in self._columns.items() if column in indices)
         return self.sheet.at(self.index, column) + next(names, "")
 
-    def error(self, column: Column | None, message: str) -> None:
-        self._context.faults.error(self.place(column), message)
+    def error(self, column: Column | None, message: Message, code: Code | None = None) -> None:
+        self._context.faults.error(self.place(column), message, code)
 
-    def warn(self, column: Column | None, message: str) -> None:
-        self._context.faults.warn(self.place(column), message)
+    def warn(self, column: Column | None, message: Message, code: Code | None = None) -> None:
+        self._context.faults.warn(self.place(column), message, code)
 
     def is_first(self, topic: str) -> bool:
         return self._context.faults.is_first(topic)

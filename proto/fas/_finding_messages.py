@@ -1,0 +1,84 @@
+"""Makes the `fas.v1.Finding` of a place, a message and a code."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from pathlib import PurePath
+from typing import Self, TypeAlias
+
+from fas._findings import Advice, Change, Code, Message, Open, setting_at
+from fas.v1 import solution_pb2 as pb
+
+
+class Place(str):
+    """A place in a file as people read it, such as `cell.xlsx, sheet "parts", row 3`, which also knows its parts.
+
+    Rows and columns count from 1, and are 0 where they are not known.
+    """
+
+    file: str
+    sheet: str
+    row: int
+    column: int
+
+    def __new__(cls, text: str, file: str = "", sheet: str = "", row: int = 0, column: int = 0) -> Self:
+        place = super().__new__(cls, text)
+        place.file, place.sheet, place.row, place.column = file, sheet, row, column
+        return place
+
+    @staticmethod
+    def of(where: Where) -> Place:
+        if isinstance(where, PurePath):
+            return Place(os.fspath(where), os.fspath(where))
+        return where if isinstance(where, Place) else Place(where)
+
+    def then(self, text: str, *, sheet: str = "", row: int = 0, column: int = 0) -> Place:
+        """A place within this one, whose words go on with `text`."""
+        return Place(self + text, self.file, sheet or self.sheet, row or self.row, column or self.column)
+
+    def line(self, number: int) -> Place:
+        return self.then(f", line {number}", row=number)
+
+
+Where: TypeAlias = str | PurePath
+"""A `Place` in a file, a file's path, a flag such as "--slots", or the path of a field in a request."""
+
+
+def _encodable(text: str) -> str:
+    return text.encode(errors="replace").decode()
+
+
+def finding(where: Where, message: Message, code: Code | None, clean: Callable[[str], str] = _encodable) -> pb.Finding:
+    """`clean` is applied to all that people read. It must remove lone surrogates, which protobuf refuses."""
+    place, advice = Place.of(where), Advice.of(message)
+    found = pb.Finding(field=clean(place), message=clean(advice.text), code=code)
+    if place.file:
+        file, sheet = _encodable(place.file), _encodable(place.sheet)
+        found.place.CopyFrom(pb.Place(file=file, sheet=sheet, row=place.row, column=place.column))
+    elif setting := setting_at(place):
+        found.place.setting = setting
+    if advice.fixes:
+        found.phrases.extend(map(clean, advice.phrases))
+        found.fixes.extend(pb.Fix(changes=map(_written, fix)) for fix in advice.fixes)
+    return found
+
+
+def advice_of(found: pb.Finding) -> Advice:
+    """The message of a finding together with its fixes, from which another finding can be made."""
+    fixes = tuple(tuple(map(_read, fix.changes)) for fix in found.fixes)
+    return Advice(found.message, tuple(found.phrases), fixes) if fixes else Advice.of(found.message)
+
+
+def _written(change: Change) -> pb.SettingChange:
+    written = pb.SettingChange(setting=change.setting, key=_encodable(change.key), remove=change.value is None)
+    if isinstance(change.value, Open):
+        written.placeholder = change.value.placeholder
+    elif change.value is not None:
+        written.value = _encodable(change.value)
+    return written
+
+
+def _read(change: pb.SettingChange) -> Change:
+    value = None if change.remove else change.value if change.HasField("value") else Open(change.placeholder)
+    return Change(change.setting, value, change.key)
