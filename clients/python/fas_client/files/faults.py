@@ -24,8 +24,6 @@ _INVISIBLE = re.compile("[\x7f-\x9f\u200b-\u200f\u2028-\u202e\u2060-\u2069\ud800
 class FileWarning(UserWarning):
     """A file was read, but something in it was left out or may not be meant. `finding` says so as data."""
 
-    finding: Finding
-
     def __init__(self, *args: object, finding: Finding | None = None) -> None:
         super().__init__(*args)
         self.finding = Finding(message=str(self)) if finding is None else finding
