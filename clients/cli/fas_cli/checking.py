@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
 
@@ -25,7 +24,7 @@ from fas_report.wording import count, number
 
 def show_reading(file: Path, table: TableFlags, flags: OutputFlags) -> Instance:
     """Each column's role and each row left out, even of a file that is then refused."""
-    found = inspect_file(file, **asdict(table))
+    found = inspect_file(file, **table.values)
     lines = [line for each in found.tables for line in _table_lines(each, is_refused=bool(found.errors))]
     if found.tables and found.summary:
         lines.append(styled(f"Read {found.summary}."))

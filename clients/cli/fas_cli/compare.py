@@ -7,10 +7,12 @@ import typer
 
 from fas_cli.connecting import connect
 from fas_cli.flags import CellFile, EveryIteration, OutputFlags, Quiet, SearchFlags, ServerFlags, TableFlags
+from fas_client.settings import CELL_SETTINGS
 
+_VARIABLE = {each.flag.removeprefix("--"): each.kind.repeats for each in CELL_SETTINGS.values() if each.vary}
 _VARY = (
-    "stations, slots, spare-feeders, max-feeder-moves, buffer or pallets, with values such as 3..8 or 20,30,40; "
-    "or down=each."
+    f"One of {', '.join(name for name, repeats in _VARIABLE.items() if not repeats)}, with values such as 3..8 or "
+    f"20,30,40; or {', '.join(f'{name}=each' for name, repeats in _VARIABLE.items() if repeats)}."
 )
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from fas.v1 import solution_pb2 as pb
 from fas_cli import comparison_text, delivery, solving, terminal
 from fas_cli.exit_status import ExitStatus
 from fas_cli.flags import OutputFlags, TableFlags
-from fas_client import Client, SearchOptions, settings
+from fas_client import Client, SearchOptions, varying
 from fas_client.comparing import Comparison
 from fas_client.files.faults import show
 from fas_report.comparison import warnings
@@ -20,13 +20,13 @@ _FIT_FOR_A_FILE = re.compile(r"[\w -]{1,40}")
 
 def prepare(file: Path, vary: Sequence[str], table: TableFlags, *, quiet: bool) -> Comparison:
     if len(vary) > 1:
-        raise settings.refusal(f"is given {len(vary)} times; vary one setting, and fix the others with their flags")
+        raise varying.refusal(f"is given {len(vary)} times; vary one setting, and fix the others with their flags")
     setting, equals, values = (each.strip() for each in vary[0].partition("="))
     if not equals or not values:
-        raise settings.refusal(f"{show(vary[0])} is not SETTING=VALUES, such as slots=20,30,40 or down=each")
-    setting, keywords = settings.checked_name(setting), asdict(table)
-    if setting != "down" and keywords.pop(setting.replace("-", "_")) is not None:
-        terminal.warn(f"--{setting}: is not used, as --vary gives its values")
+        raise varying.refusal(f"{show(vary[0])} is not SETTING=VALUES, such as slots=20,30,40 or down=each")
+    varied, keywords = varying.named(setting), dict(table.values)
+    if varied.replaces_flag and keywords.pop(varied.setting.name) is not None:
+        terminal.warn(f"{varied.setting.flag}: is not used, as --vary gives its values")
     comparison = Comparison(file, setting, values, keywords)
     if not quiet and (file.suffix.lower() != ".json" or table.orders):
         terminal.note(f"Read {comparison.reading.summary}.")

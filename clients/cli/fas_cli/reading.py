@@ -1,9 +1,9 @@
 """Turns a command's files and flags into what the client takes."""
 
 from contextlib import suppress
-from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
+from typing import cast
 
 from fas.v1.instance_pb2 import Instance
 from fas.v1.solution_pb2 import OBJECTIVE_MAX_LOAD, OBJECTIVE_STATIONS, Objective, Solution
@@ -19,6 +19,7 @@ from fas_client.files.saved_plan import SavedPlan
 from fas_client.files.sizing import load_limit
 from fas_client.inputs import as_objective, opened
 from fas_client.scheduling import OF_SCHEDULES, usual_objective
+from fas_client.settings import CELL_SETTINGS
 
 _NEEDS_TAKT = "stations needs the time for one unit; give --takt T"
 
@@ -50,7 +51,11 @@ def request(
 
 
 def warn_of_unused_limits(table: TableFlags, options: SearchOptions, cell: Instance) -> None:
-    given = [f"--{name}" for name in ("buffer", "pallets", "changeover") if getattr(table, name) is not None]
+    given = [
+        each.flag
+        for name, each in CELL_SETTINGS.items()
+        if each.schedule_only and table.values[name] is not each.default
+    ]
     if options.get("objective") in OF_SCHEDULES or options.get("keep_plan"):
         return
     fix = "use `fas schedule`, or --objective makespan or lateness"
@@ -96,7 +101,7 @@ def cell_and_takt(
     if table.takt is not None and asked not in (None, OBJECTIVE_STATIONS):
         fault = f"{table.takt:g} asks for the fewest stations, and --objective for {objective}; leave one out"
         raise InvalidInputError.at("--takt", fault)
-    found = inspect_file(file, **asdict(table))
+    found = inspect_file(file, **table.values)
     instance = accepted(found)
     if found.takt is not None and asked not in (None, OBJECTIVE_STATIONS):
         fault = f"{objective} needs a number of stations, and {file} gives only a cycle time; give --stations N"
@@ -155,18 +160,11 @@ def search_options(flags: SearchFlags, table: TableFlags, client: Client, takt: 
             "--plan", "holds a plan as it is, and --starting-plan improves one; give one of them"
         )
     plan = flags.plan or flags.starting_plan
-    return SearchOptions(
-        solver=flags.solver,
-        time_limit=flags.time_limit,
-        iterations=flags.iterations,
-        seed=flags.seed,
-        threads=flags.threads,
+    passed_on = {name: value for name, value in flags.values.items() if name in SearchOptions.__annotations__}
+    return cast(SearchOptions, passed_on) | SearchOptions(
         parameters=_parameters(flags, client) if flags.param else None,
         starting_plan=None if plan is None else opened(plan, _plan_encoding(plan, table), with_schedule=False),
         keep_plan=flags.plan is not None,
-        target_load=flags.target_load,
-        relative_gap=flags.relative_gap,
-        stall_time=flags.stall_time,
         objective=objective,
         takt=takt,
     )

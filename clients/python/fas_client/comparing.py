@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 
 from fas.v1.instance_pb2 import Instance
 from fas.v1.solution_pb2 import OBJECTIVE_STATIONS, Finding, Plan, Solution
-from fas_client import settings
+from fas_client import varying
 from fas_client.errors import InvalidInputError
 from fas_client.files import FileWarning, Inspection, inspect_file
+from fas_client.files.options import Options
 from fas_client.inputs import InstanceSource, SearchOptions, as_instance, as_options
 from fas_client.scheduling import OF_SCHEDULES, better_of, usual_objective
+from fas_client.settings.kinds import Count
 
 _NEEDS_A_TABLE = "stations needs a table or a line, whose layout can be made again"
 
@@ -40,25 +42,27 @@ class Comparison:
         self,
         source: InstanceSource,
         setting: str,
-        values: settings.Values,
+        values: varying.Values,
         table: Mapping[str, Any] | None = None,
         takt: float | None = None,
     ) -> None:
         """`table` holds the keywords of `read_instance`."""
-        self.setting = settings.checked_name(setting)
-        self.needs_schedule = self.setting in settings.OF_THE_FLOOR
+        self._varied = varying.named(setting)
+        self.setting, kind = self._varied.name, self._varied.setting.kind
+        self.needs_schedule = self._varied.setting.schedule_only
+        self._is_count = isinstance(kind, Count)
         self._source, self._table = source, dict(table or {})
         if takt is not None and isinstance(source, str | os.PathLike):
             self._table["takt"] = takt
         self._told: set[str] = set()
         self._solutions: dict[str, Solution] = {}
-        self.values = [] if self.setting == "down" else settings.counts(self.setting, values)
+        self.values = varying.counts(self.setting, kind, values) if isinstance(kind, Count) else []
         self._order = sorted(self.values, key=int)  # from tight to loose, so that each plan fits the next cell
         self.reading = self._read_first()
         self.cell = self._accepted(self.reading)
-        if self.setting == "down":
-            self.values = self._order = settings.stations_to_take_out(self.cell, values)
-        settings.check_effect(self.cell, self.setting)
+        if not self._is_count:
+            self.values = self._order = varying.stations(self.setting, self.cell, values)
+        self._varied.check_effect(self.cell)
 
     def runs(self, options: SearchOptions) -> Iterator[Run]:
         """The caller's own starting plan serves wherever there is no earlier one, and throughout if it is kept."""
@@ -78,7 +82,7 @@ class Comparison:
             del solution.warnings[:]
             solution.warnings.extend(kept)
         scheduled = [each for each in self._solutions.values() if each.HasField("schedule")]
-        if scheduled and self.setting not in ("stations", "down"):
+        if scheduled and self._varied.how.adds_room:
             solution = better_of(solution, scheduled[-1])
         self._solutions[run.at] = solution
 
@@ -101,15 +105,15 @@ class Comparison:
 
     def _start(self, at: str) -> Plan | None:
         earlier = [solution for solution in self._solutions.values() if solution.HasField("plan")]
-        if self.setting != "down":
+        if self._is_count:
             return earlier[-1].plan if earlier else None
         ranked = sorted(earlier, key=lambda solution: (solution.value, solution.max_load))
         return next((each.plan for each in ranked if all(feeder.station != at for feeder in each.plan.feeders)), None)
 
     def _cell_at(self, at: str) -> Instance:
-        if self.setting != "stations":
-            return settings.changed(self.cell, self.setting, at)
-        return self.cell if at == self._order[0] else self._accepted(self._read(stations=int(at)))
+        if not self._varied.reads_again:
+            return self._varied.changed(self.cell, at, Options.from_keywords(self._table))
+        return self.cell if at == self._order[0] else self._accepted(self._read(**{self._varied.setting.name: int(at)}))
 
     def _read_first(self) -> Inspection:
         """Stations that are made for a takt must be enough for every value."""
@@ -132,7 +136,7 @@ class Comparison:
         if isinstance(self._source, str | os.PathLike):
             return inspect_file(self._source, **(self._table | changes))
         if "stations" in changes:
-            raise settings.refusal(f"{_NEEDS_A_TABLE}, and this cell is in no file; give the file's path")
+            raise varying.refusal(f"{_NEEDS_A_TABLE}, and this cell is in no file; give the file's path")
         if self._table:
             raise InvalidInputError.at("table", "does not apply, because the cell is in no file; leave it out")
         return Inspection(as_instance(self._source), (), (), ())
@@ -154,7 +158,7 @@ class Comparison:
             fix = "leave out the objective, or give makespan or lateness"
         else:
             return asked or usual_objective(self.cell)
-        raise settings.refusal(f"{self.setting} matters only to a schedule; {fix}")
+        raise varying.refusal(f"{self.setting} matters only to a schedule; {fix}")
 
     def _check_goal(self, options: SearchOptions) -> None:
         asked = as_options(options)

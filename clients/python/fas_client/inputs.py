@@ -28,11 +28,11 @@ from fas_client.files import instance_from_dict, read_solution
 from fas_client.files.faults import gathering
 from fas_client.files.json_message import fill
 from fas_client.files.notation.objectives import OBJECTIVES
-from fas_client.files.options import is_takt
 from fas_client.files.reading import read_saved, read_with_takt
 from fas_client.files.saved_plan import SavedPlan
 from fas_client.files.sizing import load_limit
 from fas_client.scheduling import OF_SCHEDULES, usual_objective
+from fas_client.settings.kinds import Takt
 
 InstanceSource = Instance | Mapping[str, Any] | FilePath
 PlanSource = Plan | Solution | Mapping[str, Any] | FilePath | SavedPlan
@@ -216,8 +216,8 @@ def _goal_of(saved: Plan | Solution | Mapping[str, Any]) -> Solution | Options:
 
 
 def _check_takt(takt: float, options: Options) -> None:
-    if not is_takt(takt):
-        fault = f"{takt!r} is not a time above 0; give the time for one unit, in the cell's own unit"
+    if (fault := Takt().fault(takt)) is not None:
+        fault += ", in the cell's own unit"
     elif options.HasField("load_limit"):
         fault = f"{takt:g} sets the load limit, and load_limit is {options.load_limit:g}; give one of them"
     elif options.objective not in (0, OBJECTIVE_STATIONS):

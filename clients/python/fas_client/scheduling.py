@@ -1,5 +1,6 @@
 """What a client must know of the objectives that need a schedule."""
 
+from fas._objectives import NEEDING_A_SCHEDULE
 from fas.v1.instance_pb2 import Instance
 from fas.v1.solution_pb2 import (
     OBJECTIVE_LATENESS,
@@ -11,7 +12,7 @@ from fas.v1.solution_pb2 import (
     Solution,
 )
 
-OF_SCHEDULES = (OBJECTIVE_MAKESPAN, OBJECTIVE_LATENESS)
+OF_SCHEDULES = tuple(Objective.Value(f"OBJECTIVE_{name.upper()}") for name in NEEDING_A_SCHEDULE)
 
 
 def usual_objective(cell: Instance) -> Objective.ValueType:

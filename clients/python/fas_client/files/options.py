@@ -1,23 +1,22 @@
-"""What the caller adds to a file. Each option is also the command's flag of the same name."""
+"""The settings that a caller gives for one file: converted, checked, and applied to its cell."""
 
 from __future__ import annotations
 
-import math
-import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 from datetime import date, datetime
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from fas_client.files.clock import seconds_in
+from fas.v1.instance_pb2 import Instance
 from fas_client.files.faults import Faults, show, suggest
-from fas_client.files.notation.dates import DATE_ORDERS, certain_date
+from fas_client.files.notation.dates import certain_date
 from fas_client.files.notation.headings import SOME_TIME, hint, timed_station
+from fas_client.settings import CELL_SETTINGS, FileKind, Setting, flag_of
+from fas_client.settings.kinds import MAX_COUNT as MAX_COUNT
+from fas_client.settings.setting import Target
+from fas_client.settings.table import MAX_STATIONS as MAX_STATIONS
 
-MAX_STATIONS = 10_000
-MAX_COUNT = 2**31 - 1
 ORDER_FIELDS = ("order", "line", "release", "due")
 ORDERS_PREFIX = "orders."
 """Before a field, it says that only the table of orders is meant."""
@@ -30,29 +29,15 @@ FIELDS = (
 _OF_ORDERS = tuple(ORDERS_PREFIX + name for name in (*ORDER_FIELDS, "product", "quantity", "ignore"))
 _REPEATABLE = ("after", "before", "together", "apart", "allowed_stations", "current_stations", "not_fitted", "ignore")
 _FIELD_OF_ROLE = {"task": "part", "part_number": "part", "model": "product"}
-_FOR_ANY_FILE = (
-    *("takt", "max_feeders", "spare_feeders", "max_feeder_moves", "down"),
-    *("buffer", "pallets", "changeover", "conveyor", "orders", "start", "time_unit", "dates"),
-)
-_COUNTS = (
-    ("stations", 1, MAX_STATIONS),
-    ("slots", 0, MAX_COUNT),
-    ("max_feeders", 1, MAX_COUNT),
-    ("spare_feeders", 0, MAX_COUNT),
-    ("max_feeder_moves", 0, MAX_COUNT),
-    ("buffer", 0, MAX_COUNT),
-    ("pallets", 1, MAX_COUNT),
-)
-_CHOICES = {
-    "layout": ("line", "ring", "flow", "loop"),
-    "order": ("rows", "free"),
-    "decimal": ("point", "comma"),
-    "dates": DATE_ORDERS,
-}
 
 
 @dataclass(frozen=True)
 class Options:
+    """The value of each setting of `CELL_SETTINGS`, or None where it is not given.
+
+    The settings that the readers consult are attributes. Those that only have an effect on the cell are in `others`.
+    """
+
     stations: int | None = None
     slots: int | None = None
     travel: float | None = None
@@ -67,65 +52,57 @@ class Options:
     piece_time: float | None = None
     parts: Path | None = None
     takt: float | None = None
-    max_feeders: int | None = None
-    spare_feeders: int | None = None
-    max_feeder_moves: int | None = None
-    down: tuple[str, ...] | None = None
-    buffer: int | None = None
-    pallets: int | None = None
-    changeover: float | None = None
-    conveyor: bool | None = None
     orders: Path | None = None
     start: date | str | None = None
     time_unit: str | None = None
     dates: str | None = None
+    others: tuple[tuple[str, Any], ...] = ()
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> Options:
-        values = {name: value for name, value in keywords.items() if value is not None}
-        readers: dict[str, Callable[[Any], Any]] = {
-            "column": _as_columns,
-            "demand": _as_demand,
-            "precedences": Path,
-            "parts": Path,
-            "orders": Path,
-            "down": _as_names,
-        }
-        return cls(**values | {name: read(values[name]) for name, read in readers.items() if name in values})
+        """Convert the keywords of `read_instance`. Raises TypeError for one that is no setting."""
+        values = {}
+        for name, value in keywords.items():
+            if value is not None and name not in CELL_SETTINGS:
+                raise TypeError(f"unexpected keyword argument {name!r}; the settings are {', '.join(CELL_SETTINGS)}")
+            if value is not None:
+                values[name] = CELL_SETTINGS[name].kind.convert(value)
+        if values.get("column"):
+            values["column"] = tuple((_field(role), heading) for role, heading in values["column"])
+        consulted = {each.name: values.pop(each.name) for each in fields(cls) if each.name in values}
+        return cls(**consulted, others=tuple(values.items()))
+
+    def value_of(self, name: str) -> Any:
+        return vars(self).get(name, dict(self.others).get(name))
+
+    def given(self) -> Iterator[tuple[Setting, Any]]:
+        """Each setting that has a value, with that value, in the sequence of the table."""
+        for setting in CELL_SETTINGS.values():
+            if (value := self.value_of(setting.name)) is not None:
+                yield setting, value
 
     @property
     def side_files(self) -> list[Path]:
-        return [each for each in (self.demand, self.precedences, self.parts, self.orders) if isinstance(each, Path)]
+        """The tables that settings name, which are read beside the cell's own file."""
+        return [value for _, value in self.given() if isinstance(value, Path)]
 
     @property
     def start_date(self) -> datetime | None:
         return None if (found := certain_date(self.start)) is None else found.when
 
     def check(self, faults: Faults) -> None:
-        for name, least, most in _COUNTS:
-            value = getattr(self, name)
-            if value is not None and not (hasattr(value, "__index__") and least <= value <= most):
-                faults.error(_flag(name), f"{value!r} is not a whole number from {least} to {most:,}")
-        for name in ("travel", "piece_time", "changeover"):
-            value = getattr(self, name)
-            if value is not None and not (isinstance(value, int | float) and 0 <= value < math.inf):
-                faults.error(_flag(name), f"{value!r} is not a time of 0 or more")
-        if self.takt is not None and not is_takt(self.takt):
-            faults.error("--takt", f"{self.takt!r} is not a time above 0; give the time for one unit")
-        if isinstance(self.demand, float) and not 0 <= self.demand < math.inf:
-            faults.error("--demand", f"{self.demand!r} is not a finite number of 0 or more")
-        if self.start is not None and self.start_date is None:
-            faults.error("--start", f"{show(str(self.start))} is not a clear date; write it as '2026-03-02 06:00'")
-        if self.time_unit is not None and not seconds_in(self.time_unit):
-            faults.error("--time-unit", f"{show(self.time_unit)} is not one of ms, s, min, h, days")
+        """Report every value that is wrong whatever the file holds, and stop the reading if there is one."""
+        for setting, value in self.given():
+            if (fault := setting.kind.fault(value)) is not None:
+                faults.error(setting.flag, fault)
         self._check_columns(faults)
-        for name, choices in _CHOICES.items():
-            value = getattr(self, name)
-            if value is not None and value not in choices:
-                faults.error(f"--{name}", f"{show(str(value))} is not one of {', '.join(choices)}")
-        if self.encoding is not None and not _is_encoding(self.encoding):
-            faults.error("--encoding", f"{show(self.encoding)} is not an encoding; try utf-8, cp1252 or cp1250")
         faults.stop_if_any()
+
+    def amend(self, cell: Instance, faults: Faults) -> None:
+        """Apply each setting's effect to the cell, in place of what its file says."""
+        for setting, value in self.given():
+            if setting.effect is not None:
+                setting.effect(Target(cell, setting.flag, self, faults), value)
 
     def _check_columns(self, faults: Faults) -> None:
         pairs = self.column or ()
@@ -143,48 +120,25 @@ class Options:
                 faults.error("--column", f"{show(role)} is given twice; keep one")
 
     def _are_rivals(self, role: str, other: str) -> bool:
-        """The orders are another table than the cell's, and a heading may mean something else there."""
+        """Whether two fields cannot share a heading. They can if one is in the table of orders and one is not."""
         return role == other or self.orders is None or not {role, other} & {*ORDER_FIELDS, *_OF_ORDERS}
 
     def refuse(self, faults: Faults, reason: str, *names: str) -> None:
         """Report each of these options that was given, since it would have no effect."""
         for name in names:
-            if getattr(self, name) is not None:
-                faults.error(_flag(name), f"does not apply, because {reason}; leave it out")
+            if self.value_of(name) is not None:
+                faults.error(flag_of(name), f"does not apply, because {reason}; leave it out")
 
-    def refuse_all_but(self, faults: Faults, reason: str, *names: str) -> None:
-        names += ("encoding", "decimal") if self.orders is not None else ()
-        self.refuse(faults, reason, *(each.name for each in fields(self) if each.name not in names + _FOR_ANY_FILE))
-
-
-def is_takt(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) < math.inf
-
-
-def _as_names(names: str | Iterable[object]) -> tuple[str, ...]:
-    return tuple(map(str, names)) if isinstance(names, Iterable) and not isinstance(names, str) else (str(names),)
-
-
-def _as_columns(column: Mapping[str, str] | Iterable[str]) -> tuple[tuple[str, str], ...] | None:
-    """From a mapping, or from texts as the flag takes them."""
-    if isinstance(column, Mapping):
-        pairs = [(str(role), str(heading)) for role, heading in column.items()]
-    else:
-        pairs = [each.partition("=")[::2] for each in ([column] if isinstance(column, str) else column)]
-    return tuple((_field(role.strip()), heading.strip()) for role, heading in pairs) or None
-
-
-def _as_demand(demand: float | str | os.PathLike[str]) -> float | Path:
-    if isinstance(demand, os.PathLike):
-        return Path(demand)
-    try:
-        return float(demand)
-    except ValueError:
-        return Path(str(demand))
+    def refuse_unfit(self, faults: Faults, kind: FileKind, place: str) -> None:
+        """Report each setting that was given and does not apply to the file at `place`, which is of this kind."""
+        has_side_table = any(isinstance(value, Path) and kind in each.applies_to for each, value in self.given())
+        kinds = {kind, FileKind.SIDE_TABLE} if has_side_table else {kind}
+        unfit = (each.name for each, _ in self.given() if kinds.isdisjoint(each.applies_to))
+        self.refuse(faults, f"{place} is {kind.value}", *unfit)
 
 
 def _field(name: str) -> str:
-    """A heading that plainly means a field will do for it: task, predecessors, qty."""
+    """The field that `--column` means by this name. A plain heading such as task, predecessors or qty will do."""
     word = name.casefold().replace("-", "_").replace(" ", "_")
     if word in _OF_ORDERS:
         return word
@@ -192,15 +146,3 @@ def _field(name: str) -> str:
         return word if word in FIELDS else name
     role = _FIELD_OF_ROLE.get(found.role, found.role)
     return role if role in FIELDS and found.rank < SOME_TIME else name
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
-def _is_encoding(name: str) -> bool:
-    try:
-        "a".encode(name)
-    except (LookupError, ValueError):
-        return False
-    return True

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import gc
+import inspect
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, Unpack
 
 from fas.v1.instance_pb2 import Instance
 from fas.v1.solution_pb2 import Plan, Solution
 from fas_client.errors import InvalidInputError
-from fas_client.files.amending import amend
 from fas_client.files.assembly_line import LineReader, read_alb, read_in2, reader_for
 from fas_client.files.books import load, sources_of
 from fas_client.files.encoding import Text, decode
@@ -37,79 +36,52 @@ from fas_client.files.tables.order_source import open_orders
 from fas_client.files.tables.orders import replace_orders
 from fas_client.files.tables.plan import read_plan
 from fas_client.files.tables.whole_cell import is_whole_cell, read_whole_cell
+from fas_client.settings import CELL_SETTINGS, FileKind, ReadOptions
+
+Reader = TypeVar("Reader", bound=Callable[..., Instance])
 
 _LINE_READERS: dict[str, LineReader] = {".in2": read_in2, ".alb": read_alb} | dict.fromkeys(
     (".fjs", ".jsp", ".jss"), read_job_shop
 )
 
 
-def read_instance(
-    path: str | os.PathLike[str],
-    *,
-    stations: int | None = None,
-    slots: int | None = None,
-    travel: float | None = None,
-    layout: str | None = None,
-    order: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-    column: Mapping[str, str] | Sequence[str] | None = None,
-    demand: float | str | os.PathLike[str] | None = None,
-    precedences: str | os.PathLike[str] | None = None,
-    piece_time: float | None = None,
-    parts: str | os.PathLike[str] | None = None,
-    takt: float | None = None,
-    max_feeders: int | None = None,
-    spare_feeders: int | None = None,
-    max_feeder_moves: int | None = None,
-    down: str | Sequence[str] | None = None,
-    buffer: int | None = None,
-    pallets: int | None = None,
-    changeover: float | None = None,
-    conveyor: bool = False,
-    orders: str | os.PathLike[str] | None = None,
-    start: date | str | None = None,
-    time_unit: str | None = None,
-    dates: str | None = None,
-) -> Instance:
+def _with_the_settings(function: Reader) -> Reader:
+    """Show each setting as a keyword of this function, to `help` and to `inspect.signature`."""
+    path, _ = (signature := inspect.signature(function)).parameters.values()
+    keywords = [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=each.default,
+            annotation=ReadOptions.__annotations__.get(name, Any),
+        )
+        for name, each in CELL_SETTINGS.items()
+    ]
+    vars(function)["__signature__"] = signature.replace(parameters=[path, *keywords])
+    lines = "\n        ".join(f"{name}: {each.help}" for name, each in CELL_SETTINGS.items())
+    function.__doc__ = (function.__doc__ or "").replace("settings: Those of the table.", lines)
+    return function
+
+
+@_with_the_settings
+def read_instance(path: str | os.PathLike[str], **settings: Unpack[ReadOptions]) -> Instance:
     """Read a cell from JSON, a table, a workbook, a folder, an .IN2 or .alb file, or a job shop's text.
+
+    Each keyword is the command's flag of the same name. A rule or a limit takes the place of what the file says.
+    A flag that may be repeated takes a list, and `column` also takes a mapping such as {"time": "Dauer"}.
+    A `takt` makes enough stations for it, in place of `stations`; give it to the solve as well.
 
     Args:
         path: The file or folder.
-        stations: How many stations there are, where the file does not say. They are named S1, S2, ...
-        slots: The feeder slots of each of those stations. Default: unlimited.
-        travel: The time of one hop between neighbouring stations.
-        layout: "line" or "ring", which run both ways, or "flow" or "loop", which run one way.
-        order: For products with no `after` and no sequence: "rows" to assemble in row order, or "free".
-        encoding: The encoding of a text file that has no byte-order mark, such as "cp1250".
-        decimal: "point" or "comma", which settles numbers such as 1,250.
-        sheet: The sheet of a workbook, or the file in a folder, to read alone.
-        column: The heading of each field, as {"time": "Dauer"} or ["time=Dauer"].
-        demand: For tables with no demand: one number for every product, or a table of product and demand.
-        precedences: A table of pairs, the earlier operation first.
-        piece_time: For tables with no time: an operation takes its number of pieces times this.
-        parts: A table of the time for a piece, slots and stations, by part or by package.
-        takt: In place of `stations`: make enough for this time for one unit. Give it to the solve as well.
-        max_feeders: The most feeders of each part. This and the next two replace what any kind of file says.
-        spare_feeders: The most feeders beyond one for each part.
-        max_feeder_moves: The most feeders at stations where their parts have none today.
-        down: Stations that are out of use, beside those that the file names.
-        buffer: The places where units wait at each station. This and the next four replace what the file says too.
-        pallets: The most units in the cell at once.
-        changeover: The time between units of different products, at each station.
-        conveyor: Trips occupy no station.
-        orders: A table of orders. They give the demand of their products.
-        start: The date and time of day of the time 0, for orders that have dates.
-        time_unit: What the cell's times are in, where the file does not say: "ms", "s", "min", "h" or "days".
-        dates: "day-first" or "month-first", which settles dates such as 03/04/2026.
+        settings: Those of the table.
 
     Raises:
-        InvalidInputError: The file is faulty or ambiguous, or an option does not apply to it.
+        InvalidInputError: The file is faulty or ambiguous, or a setting does not apply to it.
 
     Whatever is left out or assumed is told in a `FileWarning`.
     """
-    options = Options.from_keywords({name: value for name, value in locals().items() if name != "path"})
+    options = Options.from_keywords(settings)
+    takt = options.takt
     with _collector_paused(), gathering() as faults:
         context = Context(options, faults)
         instance = _read_instance(Path(path), context)
@@ -190,7 +162,7 @@ def _read_instance(path: Path, context: Context) -> Instance:
     context.options.check(context.faults)
     open_orders(context)
     instance = _read_file(path, context)
-    amend(instance, context.options, context.faults)
+    context.options.amend(instance, context.faults)
     if context.orders is not None and not context.faults.errors:
         replace_orders(context.orders, instance, context)
     if not any(reading.kind == ORDERS for reading in context.readings) and not context.faults.errors:
@@ -214,10 +186,7 @@ def _read_file(path: Path, context: Context) -> Instance:
         read_line = read_line or _reader_for(content.content, path)
         if read_line is None:
             return _instance_from_json(content, path, options, faults)
-        if read_line is read_job_shop:
-            options.refuse_all_but(faults, f"{path} is a job shop")
-        else:
-            options.refuse_all_but(faults, f"{path} is an assembly line", "stations", "slots", "travel", "layout")
+        options.refuse_unfit(faults, FileKind.JOB_SHOP if read_line is read_job_shop else FileKind.LINE, str(path))
         return read_line(content.content, path, context)
     if options.sheet is None and is_whole_cell(content):
         return read_whole_cell(content, context)
@@ -234,7 +203,7 @@ def _reader_for(text: str, path: Path) -> LineReader | None:
 
 
 def _instance_from_json(text: Text, path: Path, options: Options, faults: Faults) -> Instance:
-    options.refuse_all_but(faults, f"{path} is a whole cell in JSON", "encoding")
+    options.refuse_unfit(faults, FileKind.JSON, str(path))
     parsed = None if text.proposed else parse_products(text.content)
     instance, document = parsed or (Instance(), _json_object(text, path))
     if "plan" in document or "feeders" in document:

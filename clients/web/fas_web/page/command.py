@@ -5,15 +5,15 @@ import shlex
 from pathlib import PurePosixPath
 from typing import Any
 
+from fas._objectives import NEEDING_A_SCHEDULE
 from fas_client.files.sheets.sheet import number_text
+from fas_client.settings import CELL_SETTINGS, flag_of
 from fas_web.page.plans import Shown
 from fas_web.page.reading import Read
-from fas_web.page.study import OF_THE_SEARCH, Setting, Study, flag_of
+from fas_web.page.study import OF_THE_SEARCH, Source, Study, Value
 
 _SUFFIXES = {"cell": "-cell.json", "start": "-start.json", "plan": "-plan.xlsx", "workbook": "-cell.xlsx"}
 _SUFFIXES |= {"solution": "-plan.json", "report": "-report.html", "curve": "-what-if.html"}
-_OF_SCHEDULES = ("makespan", "lateness")
-_OUTSIDE_THE_CELL = ("start",)
 
 Command = dict[str, Any]
 
@@ -29,13 +29,13 @@ def title_of(study: Study) -> str:
 def of_search(study: Study, read: Read, vary: tuple[str, str] | None = None) -> Command:
     """No flag pins a feeder, so a search with pins takes the downloaded cell, which holds them."""
     needs = ["cell"] if study.pins else []
-    verb = "compare" if vary else "schedule" if study.goal in _OF_SCHEDULES else "solve"
+    verb = "compare" if vary else "schedule" if study.goal in NEEDING_A_SCHEDULE else "solve"
     if study.pins:
-        kept = [each for each in study.source.settings if each[0] in _OUTSIDE_THE_CELL]
-        kept += [] if read.takt is None else [("takt", read.takt)]
-        words = [file_name(title_of(study), "cell"), *_flags(kept)]
+        kept = {name: value for name, value in study.source.settings if not CELL_SETTINGS[name].is_saved}
+        kept |= {} if read.takt is None else {"takt": read.takt}
+        words = [file_name(title_of(study), "cell"), *_flags(list(kept.items()))]
     else:
-        words = _cell(study, without=vary[0].replace("-", "_") if vary and vary[0] != "down" else "")
+        words = _cell(study.source.varying(vary[0]) if vary else study.source)
     words += _flags([("vary", "=".join(vary))] if vary else [])
     words += [] if study.goal in ("max-load", "stations") else ["--objective", study.goal]
     words += _flags([(name, study.search[name]) for name in OF_THE_SEARCH if name in study.search])
@@ -63,8 +63,7 @@ def _command(study: Study, words: list[str], needs: list[str]) -> Command:
     }
 
 
-def _cell(study: Study, without: str) -> list[str]:
-    source = study.source.without(without)
+def _cell(source: Source) -> list[str]:
     beside = [(each.use, _path(each.name)) for each in source.files if each.use not in ("cell", "starting_plan")]
     return [_path(source.path), *_flags([*beside, *source.settings])]
 
@@ -78,7 +77,7 @@ def _path(name: str) -> str:
     return f"./{name}"
 
 
-def _flags(settings: list[tuple[str, Setting]]) -> list[str]:
+def _flags(settings: list[tuple[str, Value]]) -> list[str]:
     words = []
     for name, setting in settings:
         for value in setting if isinstance(setting, tuple) else [setting]:

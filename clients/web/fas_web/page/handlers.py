@@ -19,6 +19,7 @@ from fas_web.page import (
     downloads,
     drawing,
     examples,
+    form,
     plans,
     questions,
     searches,
@@ -73,7 +74,7 @@ class Handlers:
         about: dict[str, Any] = {"name": shown.job.name, "hasSchedule": shown.solution.HasField("schedule")}
         if shown.study is not None:
             read = await self._reader.read(planner, shown.study.source)
-            about["cell"] = questions.facts(shown.cell) | {"isFromTable": read.layout is not None}
+            about["whatIfs"] = form.what_ifs(shown.cell, shown.study.goal, can_read_again=read.layout is not None)
             about["command"] = command.of_changed_plan(shown) if shown.edits else command.of_search(shown.study, read)
         return as_json(view | about)
 

@@ -7,7 +7,7 @@ from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from fas_web.endpoint import Endpoint
-from fas_web.page import drawing
+from fas_web.page import drawing, form
 from fas_web.page.handlers import Handlers
 from fas_web.planner import Link
 
@@ -20,6 +20,7 @@ def routes(link: Link) -> list[BaseRoute]:
     # A drag waits for `plan`, whose own first call to the service refuses a stranger just as well.
     return [
         Route("/", lambda _: FileResponse(_STATIC / "index.html")),
+        Route("/page/form.js", lambda _: Response(form.script(), media_type="text/javascript")),
         Route("/page/drawing.js", lambda _: Response(drawing.script(), media_type="text/javascript")),
         Route("/page/drawing.css", lambda _: Response(drawing.style(), media_type="text/css")),
         *(

@@ -5,26 +5,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
-from fas_client import InvalidInputError
+from fas_client import InvalidInputError, varying
 from fas_client.files.faults import gathering, show
 from fas_client.files.notation.objectives import OBJECTIVES
+from fas_client.settings import CELL_SETTINGS, SEARCH_SETTINGS
+from fas_client.settings import flag_of as flag_of
+from fas_web.page import form
 
 T = TypeVar("T")
-Setting = int | float | str | bool | tuple[str, ...]
+Value = int | float | str | bool | tuple[str, ...]
 
-SIDE_TABLES = ("demand", "orders", "precedences", "parts")
-USES = ("cell", *SIDE_TABLES, "starting_plan")
-OF_THE_SEARCH = ("time_limit", "seed")
-# No setting can name a file: `demand` is a number here, and a table of demands is an upload.
-_KINDS: dict[str, type] = (
-    dict.fromkeys(("stations", "slots", "max_feeders", "spare_feeders", "max_feeder_moves"), int)
-    | dict.fromkeys(("buffer", "pallets", "seed"), int)
-    | dict.fromkeys(("takt", "travel", "piece_time", "demand", "changeover", "time_limit"), float)
-    | dict.fromkeys(("layout", "order", "encoding", "decimal", "sheet", "start", "time_unit", "dates"), str)
-    | {"conveyor": bool, "column": tuple, "down": tuple}
-)
-_WHOLE = re.compile(r"\d{1,20}", re.ASCII)
-_NUMBER = re.compile(r"\d{1,15}(\.\d*|,(?!\d{3}$)\d+)?|\.\d+", re.ASCII)
+SIDE_TABLES = tuple(use for use in form.uses() if use in CELL_SETTINGS)
+OF_THE_SEARCH = tuple(name for name, each in SEARCH_SETTINGS.items() if each.has_field)
 _UNFIT_IN_A_NAME = re.compile("[/\\\\\x00-\x1f\x7f\ud800-\udfff]")
 _LONGEST_NAME = 255
 _MOST_FILES = 2000
@@ -48,10 +40,15 @@ class Source:
 
     files: tuple[Upload, ...]
     folder: str
-    settings: tuple[tuple[str, Setting], ...]
+    settings: tuple[tuple[str, Value], ...]
 
     def without(self, setting: str) -> "Source":
         return Source(self.files, self.folder, tuple(each for each in self.settings if each[0] != setting))
+
+    def varying(self, setting: str) -> "Source":
+        """The source of a comparison, without the setting whose value the comparison replaces."""
+        varied = varying.named(setting)
+        return self.without(varied.setting.name) if varied.replaces_flag else self
 
     def path_of(self, upload: Upload) -> str:
         return f"{self.folder}/{upload.name}" if upload.use == "cell" and self.path == self.folder else upload.name
@@ -113,10 +110,6 @@ def edits_from(document: object) -> Edits:
     return Edits(_moves(given), _texts(given.get("down", []), "down"))
 
 
-def flag_of(setting: str) -> str:
-    return "--" + setting.replace("_", "-")
-
-
 def _start(document: object) -> Start:
     given = expect(document, dict, "start")
     return Start(expect(given.get("job"), str, "start.job"), _moves(given), bool(given.get("keep")))
@@ -160,11 +153,12 @@ def _check_uses(source: Source) -> None:
         if not any(each.use == "cell" for each in source.files):
             faults.error("", "no file holds the products and their parts; add one, or say which it is")
         faults.stop_if_any()
+        uses = form.uses()
         taken: dict[str, str] = {}
         paths = {source.folder.casefold()} if len([each for each in source.files if each.use == "cell"]) > 1 else set()
         for each in source.files:
-            if each.use not in USES:
-                faults.error(each.name, f"{show(each.use)} is not one of {', '.join(USES)}")
+            if each.use not in uses:
+                faults.error(each.name, f"{show(each.use)} is not one of {', '.join(uses)}")
             elif each.use != "cell" and (other := taken.setdefault(each.use, each.name)) != each.name:
                 faults.error(each.name, f"{show(other)} holds the {each.use.replace('_', ' ')} already; remove one")
             if (path := source.path_of(each).casefold()) in paths:
@@ -172,7 +166,7 @@ def _check_uses(source: Source) -> None:
             paths.add(path)
 
 
-def _settings(given: Mapping[str, object]) -> dict[str, Setting]:
+def _settings(given: Mapping[str, object]) -> dict[str, Value]:
     settings = {}
     with gathering() as faults:
         for name, value in given.items():
@@ -184,16 +178,14 @@ def _settings(given: Mapping[str, object]) -> dict[str, Setting]:
     return settings
 
 
-def _setting(name: str, value: object) -> Setting:
-    """Numbers come as they were typed, so that a slip is named rather than dropped."""
-    if (kind := _KINDS.get(name)) is None:
+def _setting(name: str, value: object) -> Value:
+    """Numbers come as they were typed, so that a slip is named rather than dropped. No text is taken for a path."""
+    if name not in CELL_SETTINGS and name not in OF_THE_SEARCH:
         raise ValueError("is not a setting of the page")
-    if kind is tuple or kind is bool:
-        return _texts(value, name) if kind is tuple else expect(value, bool, name)
+    kind = (CELL_SETTINGS.get(name) or SEARCH_SETTINGS[name]).kind
+    if kind.repeats or kind.flag_type is bool:
+        return _texts(value, name) if kind.repeats else expect(value, bool, name)
     if "\0" in (text := expect(value, str, name).strip()):
         raise ValueError(f"{show(text)} holds a control character")
-    if kind is int and not _WHOLE.fullmatch(text):
-        raise ValueError(f"{show(text)} is not a whole number; write digits alone, such as 4")
-    if kind is float and not _NUMBER.fullmatch(text):
-        raise ValueError(f"{show(text)} is not a clear number; write it as 1250 or 2.5")
-    return text if kind is str else int(text) if kind is int else float(text.replace(",", "."))
+    parsed: Value = kind.parse(text)
+    return parsed

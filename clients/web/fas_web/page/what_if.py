@@ -52,7 +52,7 @@ async def stages(planner: Planner, reader: Reader, question: Question) -> AsyncG
     study, setting = question.study, question.setting
     read = await reader.read(planner, study.source)
     options = searches.options_of(study, read, read.plan)
-    source = study.source if setting == "down" else study.source.without(setting.replace("-", "_"))
+    source = study.source.varying(setting)
     with laid_out(source, reader.contents(planner, source)) as folder:
         comparison = await run_sync(Comparison, folder.cell, setting, question.values, folder.keywords())
         runs, number = comparison.runs(options), 0

@@ -26,6 +26,7 @@ from fas_client.files.tables.orders import read_own_orders
 from fas_client.files.tables.part_list import PartList
 from fas_client.files.tables.table import Table, open_table, top_rows
 from fas_client.files.tables.travel import read_travel
+from fas_client.settings import FileKind
 
 _SCHEMAS = {schema.name: schema for schema in schemas.CELL}
 _SHEET_SYNONYMS = {"links": "travel", "traveltimes": "travel", "settings": "cell"}
@@ -48,7 +49,7 @@ def is_whole_cell(book: Book) -> bool:
 def read_whole_cell(book: Book, context: Context) -> Instance:
     context.is_whole_cell = True
     options, faults = context.options, context.faults
-    options.refuse(faults, f"{book.place} is a whole cell", "demand", "precedences", "piece_time", "parts")
+    options.refuse_unfit(faults, FileKind.WHOLE_CELL, book.place)
     sheets = pick_sheets(book, (*_SCHEMAS, ORDERS), ("help",), context)
     orders = _own_orders(sheets.pop(ORDERS, None), context)
     tables = _open_tables(sheets, book.place, context, has_orders=(orders or context.orders) is not None)

@@ -70,7 +70,7 @@ export class Form {
     const isWanted = this.#asked.has(name) || this.draft.settings[name];
     if (group === "cell") return this.#isSized || isWanted || name === "takt" ? "cell" : null;
     if (group === "floor") return isSchedule(goal) ? "floor" : isWanted ? "asked" : null;
-    if (group) return group;
+    if (group !== "more") return group;
     if (this.#asked.has(name)) return "asked";
     this.more.open ||= Boolean(this.draft.settings[name]);
     return "more";
@@ -100,13 +100,13 @@ export class Form {
   }
 
   #field(name) {
-    const { label, choices, keys, blank, type = "text" } = FIELDS[name];
+    const { label, choices, keys, blank, isSwitch, type = "text" } = FIELDS[name];
     const value = String(this.draft.settings[name] ?? "");
     const input = choices
       ? h("select", { name }, choicesOf(name, value).map(([each, text]) => option(each, text, value)))
       : h("input", { name, type, value, inputmode: keys, placeholder: blank, autocomplete: "off" });
     input.addEventListener("input", () => {
-      this.draft.settings[name] = name === "conveyor" ? Boolean(input.value) : input.value;
+      this.draft.settings[name] = isSwitch ? Boolean(input.value) : input.value;
       clearTimeout(this.#typing);
       if (choices) this.onChange({});
       else this.#typing = setTimeout(() => this.onChange({}), TYPING_PAUSE);

@@ -77,7 +77,7 @@ class PlanScreen {
       const back = study?.start && h("a.button", { href: addressOfJob(study.start.job) }, "Back to the plan before");
       return put(this.root, this.answer, h("p.actions", back, again), this.command);
     }
-    this.whatIf = study && new WhatIf(this.job, () => this.#nextStudy(), view.cell, signal);
+    this.whatIf = study && new WhatIf(this.job, () => this.#nextStudy(), view.whatIfs, signal);
     const elsewhere = !study && h("p.hint", "This search was begun elsewhere, and its cell is not to be had here, so the plan cannot be changed or mapped.");
     put(this.root,
       this.answer,

@@ -1,4 +1,6 @@
-// All that the page can ask, in the planner's words. Each name is that of a flag of `fas solve`.
+// All that the page can ask, in the planner's words. The server sends its table of settings, named as the flags are.
+
+import table from "../form.js";
 
 export const GOALS = {
   "max-load": { label: "Balance the stations", help: "The least load on the busiest station." },
@@ -8,60 +10,30 @@ export const GOALS = {
   lateness: { label: "Meet the due dates", help: "A schedule in which orders are least late." },
 };
 
-export const isSchedule = (goal) => goal === "makespan" || goal === "lateness";
+export const isSchedule = (goal) => table.scheduleGoals.includes(goal);
 
-export const USES = {
-  cell: "Products and parts", demand: "Demand", orders: "Orders", precedences: "Precedences", parts: "Part details",
-  starting_plan: "Plan to start from",
-};
-
-const TIME_LIMITS = { "": "5 seconds", 1: "1 second", 15: "15 seconds", 60: "1 minute", 300: "5 minutes", 1800: "30 minutes" };
+export const { labels: LABELS, uses: USES } = table;
 
 // `group` says when a field is in view: "cell" where the file leaves the stations open, and "floor" for a schedule.
-// The others wait under "More settings" until a fault asks for one. `answer` matches a value that a message proposes.
-export const FIELDS = {
-  stations: { label: "Stations", group: "cell", keys: "numeric", blank: "how many?" },
-  takt: { label: "Takt", group: "cell", keys: "decimal", blank: "time for one unit", isTime: true },
-  slots: { label: "Feeder slots at each", group: "cell", keys: "numeric", blank: "no limit" },
-  layout: {
-    label: "Layout", group: "cell",
-    choices: { "": "No travel time", flow: "Line, one way", line: "Line, both ways", loop: "Ring, one way", ring: "Ring, both ways" },
-  },
-  travel: { label: "Travel time of a hop", group: "cell", keys: "decimal", blank: "0", isTime: true },
-  buffer: { label: "Buffer places at each", group: "floor", keys: "numeric", blank: "file’s, or no limit" },
-  pallets: { label: "Pallets", group: "floor", keys: "numeric", blank: "file’s, or no limit" },
-  changeover: { label: "Changeover time", group: "floor", keys: "decimal", blank: "file’s, or 0", isTime: true },
-  start: { label: "Start date", group: "floor", type: "datetime-local" },
-  order: { label: "Assembly order", choices: { "": "As the file says", rows: "Row by row", free: "Any order" } },
-  demand: { label: "Demand of each product", keys: "decimal", blank: "file’s, or 1", answer: /^\d+$/ },
-  piece_time: { label: "Time to fit one piece", keys: "decimal", blank: "from the file", isTime: true },
-  max_feeders: { label: "Most feeders of a part", keys: "numeric", blank: "file’s, or 1" },
-  spare_feeders: { label: "Spare feeders in all", keys: "numeric", blank: "file’s, or no limit" },
-  max_feeder_moves: { label: "Most feeder moves", keys: "numeric", blank: "file’s, or no limit" },
-  conveyor: { label: "Transport", choices: { "": "As the file says", true: "By conveyor" } },
-  time_unit: {
-    label: "Unit of time", isExample: true,
-    choices: { "": "As the file says", ms: "Milliseconds", s: "Seconds", min: "Minutes", h: "Hours", days: "Days" },
-  },
-  decimal: { label: "Decimal mark", choices: { "": "Find out", point: "Point, as in 2.5", comma: "Comma, as in 2,5" } },
-  dates: { label: "Dates", choices: { "": "Find out", "day-first": "Day first", "month-first": "Month first" } },
-  encoding: { label: "Text encoding", blank: "find out", answer: /\d|_|^mac|^gbk/ },
-  sheet: { label: "Sheet", blank: "all that fit" },
-  seed: { label: "Random seed", keys: "numeric", blank: "0" },
-  time_limit: { label: "Search for up to", group: "search", choices: TIME_LIMITS },
-};
+// Those of "more" wait under "More settings" until a fault asks for one.
+export const FIELDS = table.fields;
+
+// `answer` matches a value that a message proposes.
+FIELDS.demand.answer = /^\d+$/;
+FIELDS.encoding.answer = /\d|_|^mac|^gbk/;
+FIELDS.time_unit.isExample = true;
 
 // A search that was begun elsewhere may have been `given` a time limit of its own.
 export function choicesOf(name, given) {
   if (name !== "time_limit") return Object.entries(FIELDS[name].choices);
-  const choices = { ...(given && { [given]: `${given} seconds` }), ...TIME_LIMITS };
+  const choices = { ...(given && { [given]: `${given} seconds` }), ...FIELDS[name].choices };
   return Object.entries(choices).sort(([a], [b]) => (a || 5) - (b || 5));
 }
 
 // What the goal has no use for is kept for a change of mind, but not sent.
 export function settingsFor({ goal, settings }) {
-  const unused = [goal === "stations" ? "stations" : "takt", ...(isSchedule(goal) ? [] : ["buffer", "pallets", "changeover"])];
-  return Object.fromEntries(Object.entries(settings).filter(([name]) => !unused.includes(name)));
+  const isUsed = (name) => name !== (goal === "stations" ? "stations" : "takt") && (isSchedule(goal) || !FIELDS[name]?.isScheduleOnly);
+  return Object.fromEntries(Object.entries(settings).filter(([name]) => isUsed(name)));
 }
 
 export const ROLES = {

@@ -4,29 +4,15 @@ import { busy, draw, h, newId, option, put } from "./dom.js";
 import { notice, reword } from "./notices.js";
 import { commandBox } from "./saving.js";
 import { Refusal, cancel, download, follow } from "./server.js";
-import { choicesOf, isSchedule } from "./settings.js";
+import { choicesOf } from "./settings.js";
 import { recall, remember } from "./store.js";
-
-const around = (now, least) => `${Math.max(least, now - 2)}..${now + 2}`;
-
-// Those that can make a difference to this cell, each with its label and the values to begin with.
-function settingsOf(cell, goal) {
-  return Object.entries({
-    stations: cell.isFromTable && goal !== "stations" && ["we had more or fewer stations", around(cell.stations, 1)],
-    slots: ["each station had more or fewer slots", cell.slots ? around(cell.slots, 1) : "2,4,8,16"],
-    "spare-feeders": cell.hasSpares && ["we bought spare feeders", "0..4"],
-    "max-feeder-moves": cell.hasToday && ["we allowed more or fewer feeder moves", "0..5"],
-    buffer: isSchedule(goal) && ["each station had more buffer places", "0..3"],
-    pallets: isSchedule(goal) && ["we had more or fewer pallets", "1..6"],
-    down: goal !== "stations" && ["one station went down", "each"],
-  }).filter(([, offer]) => offer);
-}
 
 export class WhatIf {
   #isOpened = false;
 
-  constructor(job, study, cell, signal) {
-    Object.assign(this, { job, study, cell, signal });
+  // `offers` are the comparisons that can make a difference to this cell, each with the values to begin with.
+  constructor(job, study, offers, signal) {
+    Object.assign(this, { job, study, offers, signal });
     this.element = h("div", { "data-tab": "what-if" });
   }
 
@@ -34,9 +20,8 @@ export class WhatIf {
     if (this.#isOpened) return;
     this.#isOpened = true;
     const earlier = await recall("question", this.job);
-    const settings = new Map(settingsOf(this.cell, this.study().goal));
-    const suggest = () => (this.values.value = settings.get(this.setting.value)[1]);
-    this.setting = h("select", { onchange: suggest }, [...settings].map(([name, [label]]) => option(name, label, earlier?.setting)));
+    const suggest = () => (this.values.value = this.offers[this.setting.selectedIndex].values);
+    this.setting = h("select", { onchange: suggest }, this.offers.map(({ setting, question }) => option(setting, question, earlier?.setting)));
     this.values = h("input", { autocomplete: "off", onkeydown: ({ key }) => key === "Enter" && this.go.click() });
     this.time = h("select", choicesOf("time_limit").map(([value, label]) => option(value, label, earlier?.study.settings.time_limit ?? "1")));
     this.go = h("button.primary", { onclick: () => this.#ask() }, "Compare");
