@@ -16,7 +16,9 @@ PAGES = [
     for page in sorted(ROOT.glob(pattern))
 ]
 EMBEDDED = ("plugins.md",)
-"""Their commands must start their own service, to find the page's plugins. Those of the others share one server."""
+"""The pages whose commands must start their own service, to find the page's plugins. The others share one server."""
+GUIDE = ROOT / "docs" / "guide.md"
+MOST_GUIDE_WORDS = 5000
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
@@ -59,6 +61,25 @@ def test_its_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_guide_is_short_enough_to_read_through():
+    """Words are counted as `wc -w` counts them, with the commands and tables."""
+    assert len(GUIDE.read_text().split()) <= MOST_GUIDE_WORDS
+
+
+def test_the_guide_ends_with_a_glossary_in_alphabetical_order():
+    heading, _, glossary = GUIDE.read_text().rpartition("\n## ")[2].partition("\n")
+    words = [word.lower() for word in re.findall(r"\*\*(.+?)\*\*", glossary)]
+    assert heading == "Glossary"
+    assert {"cell", "feeder", "gap", "unit"} <= set(words)
+    assert words == sorted(set(words))
+
+
+def test_the_readme_links_to_the_guide_first_and_to_every_page_of_the_manual():
+    links = re.findall(r"\]\(([^)#]*)", (ROOT / "README.md").read_text())
+    assert ROOT / links[0] == GUIDE
+    assert set(ROOT.glob("docs/*.md")) <= {ROOT / link for link in links}
 
 
 def test_blocks_share_a_folder_and_follow_their_notes(tmp_path):
