@@ -14,7 +14,7 @@ from benchmarks.peers.process import Places, UnavailableError
 from benchmarks.runs import Answer, Contender, Run
 from fas_solvers import Plan
 
-_SOURCES = ("proto", "solvers", "service", "clients/python", "clients/cli")
+_SOURCES = ("proto", "solvers", "service", "clients/python", "clients/report", "clients/web", "clients/cli")
 # It runs in the release's checkout, so it keeps to what that has.
 _WORKER = """
 import json, sys
