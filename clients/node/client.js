@@ -58,7 +58,7 @@ export class Planner {
   #checked(method, request) {
     const rpc = PlannerService.service[method];
     if (!rpc) throw new TypeError(`"${method}" is not one of ${Object.keys(PlannerService.service).join(", ")}`);
-    const findings = [...faults(request, rpc.requestType.type, "")];
+    const findings = [...faults(request, rpc.requestType.type, "")].map(whole);
     if (findings.length === 0) return request;
     const message = findings.map((finding) => `${finding.field}: ${finding.message}`).join("\n");
     throw Object.assign(new Error(message), { code: grpc.status.INVALID_ARGUMENT, findings });
@@ -91,7 +91,7 @@ function* faults(message, type, path) {
     const field = type.field.find((each) => each.name === name);
     if (!field) {
       const known = type.field.map((each) => each.name).join(", ");
-      yield { field: path + name, message: `is not a field of ${type.name}, which has ${known}` };
+      yield { field: path + name, message: `is not a field of ${type.name}, which has ${known}`, code: "unknown_name" };
       continue;
     }
     const inner = (definition[`fas.v1.${field.typeName}`] ?? definition[field.typeName])?.type;
@@ -99,10 +99,10 @@ function* faults(message, type, path) {
     for (const [place, item] of items) {
       if (item != null && FITS[field.type]?.(item) === false) {
         const wanted = inner?.name ?? field.type.slice("TYPE_".length).toLowerCase();
-        yield { field: path + place, message: `${JSON.stringify(item)} is not a valid ${wanted}` };
+        yield { field: path + place, message: `${JSON.stringify(item)} is not a valid ${wanted}`, code: "invalid_value" };
       } else if (typeof item === "string" && inner?.value?.every((each) => each.name !== item)) {
         const known = inner.value.map((each) => each.name).join(", ");
-        yield { field: path + place, message: `${JSON.stringify(item)} is not one of ${known}` };
+        yield { field: path + place, message: `${JSON.stringify(item)} is not one of ${known}`, code: "unknown_name" };
       } else if (inner?.field) {
         yield* faults(item, inner, `${path}${place}.`);
       }
@@ -110,11 +110,16 @@ function* faults(message, type, path) {
   }
 }
 
+// Every finding has all the fields of a fas.v1.Finding, even one from an older server or from this client's own checks.
+const whole = (finding) => ({ code: "", place: null, fixes: [], phrases: [], ...finding });
+
+// The words of each finding are in gRPC's standard BadRequest. Its code, place and fixes are in RefusalDetails.
 function withFindings(error) {
   const [status] = error.metadata?.get("grpc-status-details-bin") ?? [];
   const details = status ? definition["refusal.Status"].deserialize(status).details : [];
-  error.findings = details
-    .filter((detail) => detail.typeUrl.endsWith("/google.rpc.BadRequest"))
-    .flatMap((detail) => definition["refusal.BadRequest"].deserialize(detail.value).findings);
+  const findingsIn = (name, type) =>
+    details.filter((detail) => detail.typeUrl.endsWith(`/${name}`)).flatMap((detail) => type.deserialize(detail.value).findings);
+  const data = findingsIn("fas.v1.RefusalDetails", definition["fas.v1.RefusalDetails"]);
+  error.findings = findingsIn("google.rpc.BadRequest", definition["refusal.BadRequest"]).map((words, at) => whole({ ...data[at], ...words }));
   return error;
 }

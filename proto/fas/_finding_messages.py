@@ -58,7 +58,7 @@ def finding(where: Where, message: Message, code: Code | None, clean: Callable[[
         found.place.CopyFrom(pb.Place(file=file, sheet=sheet, row=place.row, column=place.column))
     elif setting := setting_at(place):
         found.place.setting = setting
-    if advice.fixes:
+    if advice.phrases != (advice.text,):
         found.phrases.extend(map(clean, advice.phrases))
         found.fixes.extend(pb.Fix(changes=map(_written, fix)) for fix in advice.fixes)
     return found
@@ -67,7 +67,7 @@ def finding(where: Where, message: Message, code: Code | None, clean: Callable[[
 def advice_of(found: pb.Finding) -> Advice:
     """The message of a finding together with its fixes, from which another finding can be made."""
     fixes = tuple(tuple(map(_read, fix.changes)) for fix in found.fixes)
-    return Advice(found.message, tuple(found.phrases), fixes) if fixes else Advice.of(found.message)
+    return Advice(found.message, tuple(found.phrases), fixes) if found.phrases else Advice.of(found.message)
 
 
 def _written(change: Change) -> pb.SettingChange:

@@ -3,7 +3,7 @@
 A message that advises a setting is a sum of texts and fixes, and the flag's words are derived from the fix:
 
     faults.error(place, "the order is unclear; give " + fix(order="rows"), Code.SETTING_NEEDED)
-    faults.warn(place, "they stand in a line; " + fix(layout=OPEN) + " says otherwise", Code.ASSUMED)
+    faults.warn(place, "they stand in a line" + otherwise(layout=OPEN), Code.ASSUMED)
     "give " + fix(stations=Open("N")) + ", or " + fix(column={"time": heading})
     "does not apply; " + leave_out("slots")
 
@@ -88,6 +88,7 @@ OPEN = Open()
 """An open value for which the flag is named alone, as in "--layout says otherwise"."""
 
 _Value: TypeAlias = str | int | Open
+_Given: TypeAlias = _Value | Mapping[str, _Value] | Iterable[tuple[str, _Value]]
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,7 @@ class Advice:
 Message: TypeAlias = str | Advice
 
 
-def fix(**settings: _Value | Mapping[str, _Value] | Iterable[tuple[str, _Value]]) -> Advice:
+def fix(**settings: _Given) -> Advice:
     """One fix, which gives all these settings together. A setting with entries takes a mapping, or pairs."""
     changes: list[Change] = []
     for setting, given in settings.items():
@@ -154,14 +155,24 @@ def fix(**settings: _Value | Mapping[str, _Value] | Iterable[tuple[str, _Value]]
     return Advice(" ".join(each.as_flag() for each in changes), ("", ""), (tuple(changes),))
 
 
+def otherwise(**settings: _Given) -> Advice:
+    """The end of a message that tells of an assumption, with the fix that overrules it."""
+    return "; " + fix(**settings) + " says otherwise"
+
+
 def leave_out(setting: str, words: str = "leave it out") -> Advice:
     """The fix that takes a setting away."""
     return Advice(words, ("", ""), ((Change(setting, None),),))
 
 
-def gloss(words: str) -> Advice:
-    """Words that only explain a flag. A client that shows the setting's label in place of the flag leaves them out."""
-    return Advice(words, ("",))
+def gloss(words: str, instead: str = "") -> Advice:
+    """Words that make sense only beside a flag. A client that shows the setting's label puts `instead` for them."""
+    return Advice(words, (instead,))
+
+
+def example(**settings: str) -> Advice:
+    """An open fix that ends a clause by showing how a value is written: ", as in --time-unit s"."""
+    return gloss(", as in ", " under ") + fix(**{setting: Open(value) for setting, value in settings.items()})
 
 
 def joined(separator: str, messages: Iterable[Message]) -> Advice:

@@ -5,6 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
+from fas._findings import Code
+from fas.v1.solution_pb2 import Finding
+
 _LEFT_OUT = re.compile(r"and (\d+) more")
 
 
@@ -17,19 +20,21 @@ class RefusalError(Exception):
 
 
 class BadRequestError(RefusalError):
-    """The request is at fault. Each finding is a field path and a message."""
+    """The request is at fault, for all these findings."""
 
-    def __init__(self, findings: Iterable[tuple[str, str]]) -> None:
+    def __init__(self, findings: Iterable[Finding]) -> None:
         self.findings = tuple(findings)
         super().__init__(self.findings)
 
     def count_after(self, shown: int) -> int:
         """How many findings follow the first few. One of them may itself stand for many that were left out."""
-        rest = (None if field else _LEFT_OUT.match(message) for field, message in self.findings[shown:])
+        rest = (
+            _LEFT_OUT.match(each.message) if each.code == Code.MORE_FINDINGS else None for each in self.findings[shown:]
+        )
         return sum(int(match[1]) if match else 1 for match in rest)
 
     def summary(self) -> str:
-        lines = [f"{field}: {message}" if field else message for field, message in self.findings[:3]]
+        lines = [f"{each.field}: {each.message}" if each.field else each.message for each in self.findings[:3]]
         more = self.count_after(len(lines))
         return "; ".join(lines) + (f"; and {more} more" if more else "")
 

@@ -7,7 +7,9 @@ from typing import Any
 
 import grpc
 
-from fas.v1.solution_pb2 import Finding
+from fas._finding_messages import finding
+from fas._findings import Code
+from fas.v1.solution_pb2 import Finding, RefusalDetails
 from fas_client.errors import FasError, InvalidInputError, ServiceError
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 2.0
@@ -43,18 +45,23 @@ def is_outage(error: grpc.RpcError) -> bool:
 def translate(error: grpc.RpcError, address: str) -> FasError:
     code, details = error.code(), error.details() or ""
     if code is grpc.StatusCode.INVALID_ARGUMENT:
-        return InvalidInputError(_violations(error.trailing_metadata()) or [Finding(message=details)])
+        return InvalidInputError(_violations(error.trailing_metadata()) or [finding("", details, Code.MALFORMED)])
     if code is grpc.StatusCode.UNAVAILABLE:
         details = f"the server at {address} is not available: {details}"
     return ServiceError(code.name, details)
 
 
 def _violations(trailers: Any) -> list[Finding]:
+    """The findings of a refusal. An older server sends only the field and the message of each."""
     from google.rpc import error_details_pb2, status_pb2  # only a refused call needs these
 
     packed = next((value for key, value in trailers or () if key == "grpc-status-details-bin"), b"")
-    findings = []
+    findings, details = [], RefusalDetails()
     for detail in status_pb2.Status.FromString(packed).details:
         if detail.Unpack(refusal := error_details_pb2.BadRequest()):
             findings += [Finding(field=each.field, message=each.description) for each in refusal.field_violations]
+        else:
+            detail.Unpack(details)
+    for found, rest in zip(findings, details.findings, strict=False):
+        found.MergeFrom(rest)
     return findings

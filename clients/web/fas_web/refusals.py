@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+from google.protobuf.json_format import MessageToDict
+
 from fas.v1.solution_pb2 import Finding
 from fas_client import FasError, InvalidInputError, ServiceError
 
@@ -39,8 +41,9 @@ def body_of(error: FasError) -> dict[str, Any]:
     return {"error": {"code": _code(error), "message": message, "findings": listed(findings)}}
 
 
-def listed(findings: Iterable[Finding]) -> list[dict[str, str]]:
-    return [{"field": each.field, "message": each.message} for each in findings]
+def listed(findings: Iterable[Finding]) -> list[dict[str, Any]]:
+    """Findings in protobuf's JSON form, except that `field` and `message` are there even when they are empty."""
+    return [{"field": each.field, "message": each.message} | MessageToDict(each) for each in findings]
 
 
 def _code(error: FasError) -> str:

@@ -9,7 +9,7 @@ from fas_service.checking.checks import Checks
 from fas_service.checking.messages import Importing, Plugins, Question, Setup
 from fas_service.children.parent import Parent
 from fas_service.errors import BadRequestError, RefusalError
-from fas_solvers import Solver
+from fas_solvers import Solver, contract
 from fas_solvers.interface import registry
 from fas_solvers.messages.findings import InvalidInputError
 
@@ -40,7 +40,7 @@ def _answer(checks: Checks, question: Question) -> object:
     try:
         return getattr(checks, question.check)(*question.arguments)
     except InvalidInputError as error:
-        return BadRequestError((finding.field, finding.message) for finding in error.findings)
+        return BadRequestError(contract.write_findings(error.findings))
     except RefusalError as error:
         return error
     except Exception:

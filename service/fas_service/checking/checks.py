@@ -7,6 +7,8 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import TypeAlias
 
+from fas._finding_messages import finding
+from fas._findings import Code
 from fas.v1 import planner_pb2 as pb
 from fas.v1.instance_pb2 import Instance
 from fas.v1.solution_pb2 import OBJECTIVE_MAX_LOAD, STATUS_UNKNOWN, Finding, Solution
@@ -22,7 +24,7 @@ from fas_solvers.interface.registry import Registry
 from fas_solvers.messages.findings import InvalidInputError
 
 SolveRequest: TypeAlias = pb.SolveRequest | pb.SolveStreamRequest | pb.SubmitJobRequest
-Findings: TypeAlias = list[tuple[str, str]]
+Findings: TypeAlias = list[Finding]
 
 _MOST_STREAMED_ITERATIONS = 10_000
 _LONGEST_LABEL = 256
@@ -52,7 +54,7 @@ class Checks:
         try:
             read = contract.read_request(request.instance, request.options, self._registry)
         except InvalidInputError as error:
-            raise BadRequestError([(each.field, each.message) for each in error.findings] + findings) from error
+            raise BadRequestError(contract.write_findings(error.findings) + findings) from error
         _refuse(findings)
         visits = most_visits(request.instance, units_to_schedule(request.instance, request.options))
         asked, every_iteration = request.options.threads, getattr(request, "every_iteration", False)
@@ -66,7 +68,7 @@ class Checks:
             time_unit=request.instance.time_unit,
             objective=request.options.objective or OBJECTIVE_MAX_LOAD,
             load_limit=read.problem.load_limit,
-            warnings=[Finding(field=each.field, message=each.message) for each in warnings],
+            warnings=contract.write_findings(warnings),
         )
         name, time_limit = request.instance.name, read.settings.time_limit
         if time_limit and not request.options.HasField("time_limit"):
@@ -91,8 +93,7 @@ class Checks:
         request = decode(pb.ValidateInstanceRequest, data)
         _refuse(unknown_fields(request))
         if oversize := self._oversize(request.instance):
-            errors = [Finding(field=field, message=message) for field, message in oversize]
-            return pb.ValidateInstanceResponse(errors=errors).SerializeToString()
+            return pb.ValidateInstanceResponse(errors=oversize).SerializeToString()
         return contract.validate_instance(request.instance).SerializeToString()
 
     def evaluate_plan(self, data: bytes) -> bytes:
@@ -116,27 +117,28 @@ class Checks:
             operations = sum(len(product.operations) for product in instance.products)
             sizes.append(("products", "operations", operations, settings.max_operations, "--max-operations"))
         return [
-            (field, f"{count} {things} are more than this server's limit of {limit} ({flag})")
+            finding(field, f"{count} {things} are more than this server's limit of {limit} ({flag})", Code.TOO_LARGE)
             for field, things, count, limit, flag in sizes
             if count > limit
         ]
 
     def _overlong(self, field: str, instance: Instance, units: Mapping[str, float]) -> Findings:
         message = too_many_visits(instance, units, self._settings.max_visits)
-        return [(field, message)] if message else []
+        return [finding(field, message, Code.TOO_LARGE)] if message else []
 
     def _beyond_limits(self, request: SolveRequest) -> Findings:
         findings = []
         options, longest = request.options, self._settings.max_time_limit
         if (asked := seconds(options.time_limit)) > longest:
             message = f"{asked:g} s is more than this server's limit of {longest:g} s (--max-time-limit)"
-            findings.append(("options.time_limit", message))
+            findings.append(finding("options.time_limit", message, Code.TOO_LARGE))
         if getattr(request, "every_iteration", False) and not 0 < options.iterations <= _MOST_STREAMED_ITERATIONS:
             given = options.iterations if options.HasField("iterations") else "none"
             message = f"needs options.iterations of at most {_MOST_STREAMED_ITERATIONS}, and the request has {given}"
-            findings.append(("every_iteration", message))
+            findings.append(finding("every_iteration", message, Code.CONFLICT))
         if (length := len(getattr(request, "request_id", ""))) > _LONGEST_LABEL:
-            findings.append(("request_id", f"has {length} characters: use at most {_LONGEST_LABEL}"))
+            message = f"has {length} characters: use at most {_LONGEST_LABEL}"
+            findings.append(finding("request_id", message, Code.TOO_LARGE))
         return findings
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
+from fas._findings import Code
 from fas.v1.instance_pb2 import Instance
 from fas.v1.planner_pb2 import Options
 from fas.v1.solution_pb2 import OBJECTIVE_LATENESS, OBJECTIVE_MAKESPAN
@@ -61,4 +62,4 @@ def threads_that_fit(wanted: int, visits: float, memory: int) -> int:
 
 def fewer_threads(asked: int, threads: int) -> Finding:
     why = f"a worker has memory for {threads} with a schedule this large (--max-worker-memory-mb)"
-    return Finding("options.threads", f"{asked} threads were asked for, and {why}")
+    return Finding("options.threads", f"{asked} threads were asked for, and {why}", Code.ADJUSTED)

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
+from fas._finding_messages import finding
+from fas._findings import Code
 from fas.v1 import planner_pb2 as pb
 from fas.v1.solution_pb2 import STOP_REASON_CANCELLED
 from fas_service.callers.caller import current_caller
@@ -183,12 +185,15 @@ def _no_such_job(job_id: str) -> NoSuchJobError:
 def _check_page_request(request: pb.ListJobsRequest) -> None:
     findings = []
     if request.page_size < 0:
-        findings.append(("page_size", f"is {request.page_size}: give 1 to {_LARGEST_PAGE}, or 0 for {_DEFAULT_PAGE}"))
+        fault = f"is {request.page_size}: give 1 to {_LARGEST_PAGE}, or 0 for {_DEFAULT_PAGE}"
+        findings.append(finding("page_size", fault, Code.INVALID_VALUE))
     token = request.page_token
     if token and not (token.isascii() and token.isdigit() and len(token) <= _LONGEST_TOKEN):
-        findings.append(("page_token", f'"{token[:100]}" is not a next_page_token of this server'))
+        fault = f'"{token[:100]}" is not a next_page_token of this server'
+        findings.append(finding("page_token", fault, Code.INVALID_VALUE))
     for index, state in enumerate(request.states):
         if not state or state not in pb.JobState.values():
-            findings.append((f"states[{index}]", f"{state} is not one of {', '.join(pb.JobState.keys()[1:])}"))
+            fault = f"{state} is not one of {', '.join(pb.JobState.keys()[1:])}"
+            findings.append(finding(f"states[{index}]", fault, Code.INVALID_VALUE))
     if findings:
         raise BadRequestError(findings)

@@ -15,6 +15,8 @@ from typing import Any, TypeAlias
 import grpc
 from google.protobuf.message import DecodeError
 
+from fas._finding_messages import finding
+from fas._findings import Code
 from fas_service.callers.caller import Caller, current_caller
 from fas_service.callers.directory import Directory
 from fas_service.callers.room import Room
@@ -129,7 +131,8 @@ def _parsed(parse: Callable[[bytes], Any] | None, data: bytes) -> Any:
     try:
         return data if parse is None else parse(data)
     except DecodeError as error:
-        raise BadRequestError([("", "the request is not this method's message in protobuf's binary form")]) from error
+        fault = "the request is not this method's message in protobuf's binary form"
+        raise BadRequestError([finding("", fault, Code.MALFORMED)]) from error
 
 
 async def _parsed_stream(parse: Callable[[bytes], Any] | None, stream: AsyncIterator[bytes]) -> AsyncIterator[Any]:

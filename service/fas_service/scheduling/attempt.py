@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from fas._findings import Code
 from fas.v1.planner_pb2 import PHASE_COMPILING, PHASE_SEARCHING, Progress
 from fas.v1.solution_pb2 import (
     STOP_REASON_FAILED,
@@ -150,7 +151,7 @@ class Attempt:
 
     def fail(self, error: str) -> None:
         self.error = self.error or error
-        self.run.warn("options.solver", error)
+        self.run.warn("options.solver", error, Code.SEARCH_FAILED)
         self.stop(STOP_REASON_FAILED)
 
     @property

@@ -10,6 +10,8 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from fas._finding_messages import finding
+from fas._findings import Code
 from fas.v1.planner_pb2 import PHASE_QUEUED, Phase, Progress
 from fas.v1.solution_pb2 import Finding, Solution, StopReason
 from fas_service.checking.messages import Checked
@@ -48,7 +50,7 @@ class Run:
     """Called when the first watcher comes, and when the last one goes."""
     iterations: deque[Progress] | None = None
     """Every iteration that its one reader has yet to get, if the reader asked for that."""
-    _warnings: dict[str, str] = field(default_factory=dict)
+    _warnings: dict[str, Finding] = field(default_factory=dict)
     _changed: asyncio.Event = field(default_factory=asyncio.Event)
 
     @property
@@ -68,8 +70,8 @@ class Run:
         solution = with_counts(self.best, self.progress)
         if not self.ended:
             solution.ClearField("stop_reason")  # That of an attempt, not of the solve.
-        known = {finding.message for finding in solution.warnings}
-        solution.warnings.extend(Finding(field=at, message=m) for m, at in self._warnings.items() if m not in known)
+        known = {each.message for each in solution.warnings}
+        solution.warnings.extend(each for each in self._warnings.values() if each.message not in known)
         return solution
 
     def log(self, event: str, level: int = logging.INFO, **fields: object) -> None:
@@ -77,8 +79,8 @@ class Run:
             event, level, job_id=self.id, caller=self.caller, solver=self.solver, traceparent=self.traceparent, **fields
         )
 
-    def warn(self, place: str, message: str) -> None:
-        self._warnings[message] = place
+    def warn(self, place: str, message: str, code: Code) -> None:
+        self._warnings[message] = finding(place, message, code)
 
     def publish(self, progress: Progress, best: Solution | None = None, units: bytes = b"") -> None:
         self.progress = progress

@@ -7,6 +7,7 @@ import logging
 import math
 from itertools import chain, islice
 
+from fas._findings import Code
 from fas.v1.planner_pb2 import PHASE_QUEUED
 from fas.v1.solution_pb2 import (
     STOP_REASON_DEADLINE,
@@ -236,9 +237,17 @@ class Scheduler:
         if not run.attempts:
             self._metrics.count_wait(run.caller, self._loop.time() - ticket.arrival)
         if threads < run.threads and ticket.narrowed_to is not None:
-            run.warn("options.threads", f"it gave up some of its {run.threads} threads while other callers waited")
+            run.warn(
+                "options.threads",
+                f"it gave up some of its {run.threads} threads while other callers waited",
+                Code.ADJUSTED,
+            )
         elif threads < run.threads:
-            run.warn("options.threads", f"{run.threads} threads were asked for, and the server could give {threads}")
+            run.warn(
+                "options.threads",
+                f"{run.threads} threads were asked for, and the server could give {threads}",
+                Code.ADJUSTED,
+            )
         run.attempts += 1
         run.running = True
         leases = self._backend.lease(threads)
@@ -271,7 +280,11 @@ class Scheduler:
         run = attempt.run
         assert run.checked is not None
         if run.counts_iterations and run.progress.iteration:
-            run.warn("options.iterations", "the search was interrupted and resumed, so its seed may not repeat it")
+            run.warn(
+                "options.iterations",
+                "the search was interrupted and resumed, so its seed may not repeat it",
+                Code.ADJUSTED,
+            )
         attempt.begin(run.checked)
 
     def _release(self, lease: Lease) -> None:
@@ -323,7 +336,7 @@ class Scheduler:
             state = (
                 "was still waiting for a worker" if run.progress.phase == PHASE_QUEUED else "had not begun to search"
             )
-            run.warn("", f"the deadline came when the solve {state}: allow more time, or use SubmitJob")
+            run.warn("", f"the deadline came when the solve {state}: allow more time, or use SubmitJob", Code.ADJUSTED)
         run.end(reason, error)
         self._metrics.count_solution(run.solver, run.caller, run.best)
         run.log(

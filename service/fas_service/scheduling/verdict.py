@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 
+from fas._findings import Code
 from fas.v1.solution_pb2 import (
     STATUS_INFEASIBLE,
     STATUS_OPTIMAL,
@@ -46,5 +47,5 @@ def _count_loss(run: Run, lost: Lost, *, closing: bool) -> str:
         error = f"the worker {lost.cause}; {run.crashes} workers were lost in all"
     else:
         return ""
-    run.warn("options.solver", error)
+    run.warn("options.solver", error, Code.SEARCH_FAILED)
     return error

@@ -5,7 +5,7 @@ from fas_solvers.contract.instance import read_instance
 from fas_solvers.contract.plan import read_plan, write_plan
 from fas_solvers.contract.request import Request, read_request
 from fas_solvers.contract.schedule_reading import read_schedule
-from fas_solvers.contract.solution import write_progress, write_solution, write_solution_and_units
+from fas_solvers.contract.solution import write_findings, write_progress, write_solution, write_solution_and_units
 from fas_solvers.contract.unknown import unknown_fields
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "read_schedule",
     "unknown_fields",
     "validate_instance",
+    "write_findings",
     "write_plan",
     "write_progress",
     "write_solution",

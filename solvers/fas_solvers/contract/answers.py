@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from google.protobuf.struct_pb2 import Value
 
+from fas._findings import Code
 from fas.v1 import planner_pb2 as pb
 from fas.v1 import solution_pb2
 from fas.v1.instance_pb2 import Instance
@@ -53,7 +54,9 @@ def evaluate_plan(
     problem = with_objective(review, problem, request)
     if problem is not None and problem.objective.needs_schedule and not request.HasField("schedule"):
         fix = "give one, or ask for another objective"
-        review.error("schedule", f"is missing, and OBJECTIVE_{problem.objective.name} measures a schedule; {fix}")
+        review.error(
+            "schedule", f"is missing, and OBJECTIVE_{problem.objective.name} measures a schedule; {fix}", Code.MISSING
+        )
     if problem is None or review.error_count:
         raise review.refusal()
     indexed = read_plan(problem, plan)

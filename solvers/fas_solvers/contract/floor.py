@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fas._findings import Code
 from fas.v1 import instance_pb2 as pb
 from fas_solvers.contract.review import Ids, Review
 from fas_solvers.messages.wording import counted, figure, place
@@ -32,10 +33,16 @@ def read_floor(review: Review, instance: pb.Instance, stations: Ids, products: I
         if station.changeover_time:
             changeover[number] = review.amount(f"{stations.place(number)}.changeover_time", station.changeover_time)
     if instance.HasField("pallets") and instance.pallets < 1:
-        review.error("pallets", f"is {instance.pallets}, so no unit could start; give 1 or more, or leave it out")
+        review.error(
+            "pallets",
+            f"is {instance.pallets}, so no unit could start; give 1 or more, or leave it out",
+            Code.INVALID_VALUE,
+        )
     if instance.transport not in pb.Transport.values():
         known = "give TRANSPORT_CARRIED or TRANSPORT_CONVEYOR"
-        review.error("transport", f"is {instance.transport}, which this server does not know; {known}")
+        review.error(
+            "transport", f"is {instance.transport}, which this server does not know; {known}", Code.INVALID_VALUE
+        )
     orders = instance.orders[:]
     ids = Ids(review, "orders", (order.id for order in orders))
     _check_orders(review, orders, ids, products)
@@ -60,6 +67,7 @@ def check_whole_demands(review: Review, problem: Problem) -> None:
         review.error(
             f"{place('products', problem.product_ids[product])}.demand",
             f"is {demand}, but a schedule needs whole units; give {math.floor(demand)} or {math.ceil(demand)}",
+            Code.INVALID_VALUE,
         )
 
 
@@ -69,7 +77,9 @@ def _check_orders(review: Review, orders: Sequence[pb.Order], ids: Ids, products
         if order.product not in products.index:
             review.unknown(f"{field}.product", order.product, "a product", products.index)
         if order.quantity < 1:
-            review.error(f"{field}.quantity", f"is {order.quantity}; give 1 or more, or remove the order")
+            review.error(
+                f"{field}.quantity", f"is {order.quantity}; give 1 or more, or remove the order", Code.INVALID_VALUE
+            )
         review.amount(f"{field}.release", order.release)
         review.amount(f"{field}.due", order.due)
 
@@ -86,4 +96,5 @@ def _check_demands(review: Review, instance: pb.Instance, products: Ids) -> None
                 f"{products.place(number)}.demand",
                 f"is {figure(product.demand)}, but its orders add up to {counted(units, 'unit')}; "
                 "make them agree, or leave the demand out",
+                Code.CONFLICT,
             )

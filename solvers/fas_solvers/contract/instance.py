@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fas._findings import Code
 from fas.v1.instance_pb2 import Instance, Part, PartGroup, Station
 from fas_solvers.contract.floor import ordered_units, read_floor
 from fas_solvers.contract.links import read_travel
@@ -90,13 +91,15 @@ def review_instance(review: Review, instance: Instance) -> Problem | None:
 
 def _manageable(review: Review, stations: int, parts: int) -> bool:
     if not stations:
-        review.error("stations", "there are none; a cell needs at least one station")
+        review.error("stations", "there are none; a cell needs at least one station", Code.MISSING)
     elif stations > MOST_STATIONS:
-        review.error("stations", f"there are {stations:,}; a cell may have at most {MOST_STATIONS:,}")
+        review.error("stations", f"there are {stations:,}; a cell may have at most {MOST_STATIONS:,}", Code.TOO_LARGE)
         return False
     elif stations * parts > MOST_PLACEMENTS:
         most = MOST_PLACEMENTS // stations
-        review.error("parts", f"there are {parts:,}; a cell of {stations:,} stations may have at most {most:,}")
+        review.error(
+            "parts", f"there are {parts:,}; a cell of {stations:,} stations may have at most {most:,}", Code.TOO_LARGE
+        )
         return False
     return True
 
@@ -142,11 +145,15 @@ def _read_groups(review: Review, rule: str, groups: Sequence[PartGroup], parts: 
             if name not in parts.index:
                 review.unknown(field, name, "a part", parts.index)
         if rule == "apart" and (repeated := [name for name in uses if uses[name] > 1]):
-            review.error(field, f"repeats {listing(repeated)}, but no part can be apart from itself; list each once")
+            review.error(
+                field,
+                f"repeats {listing(repeated)}, but no part can be apart from itself; list each once",
+                Code.CONFLICT,
+            )
         elif not uses:
-            review.error(field, "is empty; list two parts or more, or remove the group")
+            review.error(field, "is empty; list two parts or more, or remove the group", Code.MISSING)
         elif len(uses) == 1:
-            review.warn(field, f"holds only {listing(uses)}, so it has no effect")
+            review.warn(field, f"holds only {listing(uses)}, so it has no effect", Code.NO_EFFECT)
         else:
             binding.append(tuple(parts.index.get(name, -1) for name in uses))
     return tuple(binding)
@@ -158,17 +165,21 @@ def _read_move_limit(review: Review, instance: Instance, most: int) -> int | Non
         return None
     review.count("max_feeder_moves", instance.max_feeder_moves)
     if not most:
-        review.warn("max_feeder_moves", "has no effect, as no part has a current_station")
+        review.warn("max_feeder_moves", "has no effect, as no part has a current_station", Code.NO_EFFECT)
     return instance.max_feeder_moves if instance.max_feeder_moves < most else None
 
 
 def _warn_of_idle_parts(review: Review, problem: Problem) -> None:
     if not problem.product_count:
-        review.warn("products", "there are none, so every load is 0")
+        review.warn("products", "there are none, so every load is 0", Code.SUSPICIOUS)
         return
     idle = np.flatnonzero(np.bincount(problem.operation_part, minlength=problem.part_count) == 0)
     if idle.size:
-        review.warn("parts", f"no product uses {named(problem.part_ids, idle, ' or ')}; each still gets a feeder")
+        review.warn(
+            "parts",
+            f"no product uses {named(problem.part_ids, idle, ' or ')}; each still gets a feeder",
+            Code.SUSPICIOUS,
+        )
 
 
 def _features(problem: Problem, repeat_parts: bool) -> frozenset[Feature]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fas._findings import OPEN, Code, fix
 from fas.v1.instance_pb2 import Link
 from fas_solvers.contract.review import Ids, Review
 from fas_solvers.messages.wording import quote
@@ -19,7 +20,11 @@ def read_travel(review: Review, links: Sequence[Link], stations: Ids) -> FloatAr
     if not links:
         if count > 1:
             review.warn(
-                "links", "there are none, so all travel is free; to count transport, add links (for a table, --travel)"
+                "links",
+                "there are none, so all travel is free; to count transport, add links (for a table, "
+                + fix(travel=OPEN)
+                + ")",
+                Code.ASSUMED,
             )
         return np.zeros((count, count))
     direct = np.full((count, count), np.inf)
@@ -56,7 +61,11 @@ def _direct_times(review: Review, links: Sequence[Link], stations: Ids) -> dict[
         if origin is None or destination is None:
             continue
         if origin == destination:
-            review.error(field, f"leads from {quote(link.origin)} to itself; remove it, as staying takes no time")
+            review.error(
+                field,
+                f"leads from {quote(link.origin)} to itself; remove it, as staying takes no time",
+                Code.INVALID_VALUE,
+            )
             continue
         for pair in [(origin, destination)] if link.one_way else [(origin, destination), (destination, origin)]:
             first_time, first = times.setdefault(pair, (time, number))
@@ -65,6 +74,7 @@ def _direct_times(review: Review, links: Sequence[Link], stations: Ids) -> dict[
                     field,
                     f"takes {link.time:g} from {quote(stations.ids[pair[0]])} to {quote(stations.ids[pair[1]])}, and "
                     f"links[{first}] takes {links[first].time:g}; keep one time, or make both links one_way",
+                    Code.CONFLICT,
                 )
                 break
     return times

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fas._findings import Code
 from fas.v1.instance_pb2 import Operation, Product
 from fas_solvers.contract.review import Ids, Review
 from fas_solvers.messages.wording import listing, quote
@@ -102,7 +103,11 @@ def _report_cycles(review: Review, operations: Ids, earlier_than: dict[int, set[
         names = [quote(operations.ids[operation]) for operation in reversed(cycle)]
         if len(names) > _LONGEST_CYCLE:
             names[_LONGEST_CYCLE - 1 : -1] = ["..."]
-        review.error(f"{operations.place(cycle[0])}.after", f"makes a cycle, {' after '.join(names)}; remove one rule")
+        review.error(
+            f"{operations.place(cycle[0])}.after",
+            f"makes a cycle, {' after '.join(names)}; remove one rule",
+            Code.CYCLE,
+        )
         for operation in cycle:
             earlier_than[operation] = set()
         try:
@@ -131,7 +136,7 @@ def _listed(
         for earlier, later in precedences:
             if position.get(earlier, -1) > position.get(later, len(row)):
                 first, second = quote(operations.ids[earlier]), quote(operations.ids[later])
-                review.error(where, f"{second} comes before {first}, but must come after it")
+                review.error(where, f"{second} comes before {first}, but must come after it", Code.CONFLICT)
     return list(rows)
 
 
@@ -157,5 +162,5 @@ def read_sequence(
     ]
     # The id of another part is no slip of the pen, however like a missing one it looks.
     hint = review.suggestion(strangers[0], missing) if len(strangers) == 1 and strangers[0] not in parts else ""
-    review.error(field, ", and ".join(faults) + hint)
+    review.error(field, ", and ".join(faults) + hint, Code.INVALID_VALUE)
     return None

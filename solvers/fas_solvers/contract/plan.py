@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from fas._findings import Code
 from fas.v1 import solution_pb2 as pb
 from fas_solvers.contract.orders import read_sequence
 from fas_solvers.contract.review import Review
@@ -89,11 +90,13 @@ def _read_feeders(review: Review, problem: Problem, plan: pb.Plan, parts: dict[s
             review.unknown(f"plan.feeders[{number}].part", feeder.part, "a part", parts)
         elif part in stands and (problem.max_feeders is None or stations.get(feeder.station) in stands[part]):
             why = ", or raise its max_feeders" if problem.max_feeders is None else f" at {quote(feeder.station)}"
-            review.error(f"plan.feeders[{number}]", f"is a second feeder for {quote(feeder.part)}; keep one{why}")
+            review.error(
+                f"plan.feeders[{number}]", f"is a second feeder for {quote(feeder.part)}; keep one{why}", Code.DUPLICATE
+            )
         else:
             stands.setdefault(part, []).append(stations.get(feeder.station, -1))
     if lacking := [name for name, part in parts.items() if part not in stands]:
-        review.error("plan.feeders", f"there is none for {listing(lacking)}; give each part a station")
+        review.error("plan.feeders", f"there is none for {listing(lacking)}; give each part a station", Code.MISSING)
     return stands
 
 
@@ -112,14 +115,16 @@ def _read_routes(
         if (product := products.get(route.product)) is None:
             review.unknown(f"plan.routes[{number}].product", route.product, "a product", products)
         elif product in orders:
-            review.error(f"plan.routes[{number}]", f"is a second route for {quote(route.product)}; keep one")
+            review.error(
+                f"plan.routes[{number}]", f"is a second route for {quote(route.product)}; keep one", Code.DUPLICATE
+            )
         else:
             field = f"{place('plan.routes', route.product)}.steps"
             index = index_of(problem.operation_ids[first[product] : first[product + 1]], first[product])
             orders[product] = read_sequence(review, field, [step.operation for step in route.steps], index, parts) or ()
             done_at |= _read_steps(review, field, problem, route, orders[product], stands)
     if lacking := [name for name, k in products.items() if k not in orders and first[k] < first[k + 1]]:
-        review.error("plan.routes", f"there is none for {listing(lacking)}; give each product its order")
+        review.error("plan.routes", f"there is none for {listing(lacking)}; give each product its order", Code.MISSING)
     return [operation for product in sorted(orders) for operation in orders[product]]
 
 
@@ -134,6 +139,7 @@ def _read_steps(
                 f"{field}[{number}].station",
                 f"is {quote(step.station)}, but the feeder of {quote(problem.part_ids[part])} is at "
                 f"{quote(names[stations[0]])}; make them agree, or leave the step's station out",
+                Code.CONFLICT,
             )
         elif len(stations) > 1 and -1 not in stations:
             if found := [station for station in stations if names[station] == step.station]:
@@ -143,5 +149,6 @@ def _read_steps(
                     f"{field}[{number}].station",
                     f"is {quote(step.station) if step.station else 'missing'}, and {quote(problem.part_ids[part])} has "
                     f"feeders at {named(names, stations)}; give one of those",
+                    Code.CONFLICT,
                 )
     return done_at

@@ -7,6 +7,7 @@ from itertools import repeat
 
 import numpy as np
 
+from fas._findings import Code
 from fas.v1.instance_pb2 import Operation, Product
 from fas_solvers.contract.orders import read_orders
 from fas_solvers.contract.review import LARGEST_NUMBER, Ids, Review
@@ -58,7 +59,7 @@ class Products:
         else:
             demand = float(ordered or 0)
             if ordered is None:
-                review.error(f"{field}.demand", "is missing; give the number of units to make")
+                review.error(f"{field}.demand", "is missing; give the number of units to make", Code.MISSING)
         operations = product.operations[:]
         part_names = [operation.part for operation in operations]
         names = [operation.id or part for operation, part in zip(operations, part_names, strict=True)]
@@ -117,12 +118,13 @@ class Products:
             usual = min(given.values(), default=0.0)
             usable = np.flatnonzero(self._allowed[part]).tolist() if part >= 0 else []
             if not operation.station_times:
-                review.error(f"{field}.time", "is missing; give the time for one unit")
+                review.error(f"{field}.time", "is missing; give the time for one unit", Code.MISSING)
             elif lacking := [stations.ids[station] for station in usable if station not in given]:
                 review.error(
                     f"{field}.time",
                     f"is missing, and station_times lacks {listing(lacking)}; give a time for every station that the "
                     "part may use, or narrow its allowed_stations",
+                    Code.MISSING,
                 )
         for station in sorted(given):
             self.special_places.append(len(self.usual_times) * len(stations.ids) + station)

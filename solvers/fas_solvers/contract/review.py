@@ -48,12 +48,12 @@ class Review:
     def unknown(self, field: str, name: str, what: str, known: Collection[str]) -> None:
         """`what` is such as "a station"."""
         if not name:
-            self.error(field, f"is empty; name {what}")
+            self.error(field, f"is empty; name {what}", Code.MISSING)
             return
         hint = self.suggestion(name, known)
         if not hint and 0 < len(known) <= _FEW_IDS:
             hint = f"; use {listing(known, ' or ')}"
-        self.error(field, f"{quote(name)} is not {what}{hint}")
+        self.error(field, f"{quote(name)} is not {what}{hint}", Code.UNKNOWN_NAME)
 
     def suggestion(self, name: str, known: Collection[str]) -> str:
         """The end of a message that offers the nearest id, or nothing."""
@@ -70,14 +70,18 @@ class Review:
         if 0 <= value <= LARGEST_NUMBER:
             return value
         if math.isfinite(value) and value > 0:
-            self.error(field, f"is {value:g}, so large that loads could overflow; give at most {LARGEST_NUMBER:g}")
+            self.error(
+                field,
+                f"is {value:g}, so large that loads could overflow; give at most {LARGEST_NUMBER:g}",
+                Code.INVALID_VALUE,
+            )
         else:
-            self.error(field, f"is {value:g}; give a finite number, 0 or more")
+            self.error(field, f"is {value:g}; give a finite number, 0 or more", Code.INVALID_VALUE)
         return 0.0
 
     def count(self, field: str, value: int) -> None:
         if value < 0:
-            self.error(field, f"is {value}; give 0 or more")
+            self.error(field, f"is {value}; give 0 or more", Code.INVALID_VALUE)
 
 
 class Ids:
@@ -109,17 +113,23 @@ class Ids:
         for number, name in enumerate(self.ids):
             if not name:
                 if required:
-                    review.error(f"{self.field}[{number}].id", "is empty; give it an id")
+                    review.error(f"{self.field}[{number}].id", "is empty; give it an id", Code.MISSING)
             elif (first := self.index.setdefault(name, number)) != number:
                 review.error(
-                    f"{self.field}[{number}].id", f"{quote(name)} is also the id of {self.field}[{first}]; {fix}"
+                    f"{self.field}[{number}].id",
+                    f"{quote(name)} is also the id of {self.field}[{first}]; {fix}",
+                    Code.DUPLICATE,
                 )
 
 
 def capped(findings: Sequence[Finding], count: int | None = None) -> tuple[Finding, ...]:
     """The first findings, and how many more there are."""
     more = (len(findings) if count is None else count) - MOST_FINDINGS
-    return (*findings[:MOST_FINDINGS], Finding("", f"and {more} more, not listed")) if more > 0 else tuple(findings)
+    return (
+        (*findings[:MOST_FINDINGS], Finding("", f"and {more} more, not listed", Code.MORE_FINDINGS))
+        if more > 0
+        else tuple(findings)
+    )
 
 
 def _plain(name: str) -> str:

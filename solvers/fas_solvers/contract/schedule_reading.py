@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fas._findings import Code
 from fas.v1 import solution_pb2 as pb
 from fas_solvers.contract.plan import index_of
 from fas_solvers.contract.review import Review
@@ -57,6 +58,7 @@ def false_claims(line: Timeline, message: pb.Schedule) -> Iterator[Finding]:
         lambda visit: Finding(
             f"{visit_place(schedule, visit)}.station",
             f"is {quote(given(visit).station)}, but the route does these steps at {quote(names[line.station[visit]])}",
+            Code.BROKEN_RULE,
         ),
     )
     (ends,) = _columns(message, "end")
@@ -66,11 +68,16 @@ def false_claims(line: Timeline, message: pb.Schedule) -> Iterator[Finding]:
             f"{visit_place(schedule, visit)}.end",
             f"is {figure(ends[visit])}, but the work at {quote(names[line.station[visit]])} takes "
             f"{figure(line.work[visit])}, from {figure(line.start[visit])} until {figure(line.end[visit])}",
+            Code.BROKEN_RULE,
         ),
     )
     if message.makespan and not abs(message.makespan - line.makespan) <= line.tolerance:
         fact = f"the last unit is done at {figure(line.makespan)}"
-        yield Finding("schedule.makespan", f"is {figure(message.makespan)}, but {fact}; correct it, or leave it out")
+        yield Finding(
+            "schedule.makespan",
+            f"is {figure(message.makespan)}, but {fact}; correct it, or leave it out",
+            Code.BROKEN_RULE,
+        )
 
 
 def _read_units(problem: Problem, message: pb.Schedule) -> _Units:

@@ -8,6 +8,7 @@ from itertools import islice
 from google.protobuf.message import Message
 from google.protobuf.unknown_fields import UnknownFieldSet
 
+from fas._findings import Code
 from fas_solvers.contract.review import MOST_FINDINGS, Review
 from fas_solvers.messages.findings import Finding
 from fas_solvers.messages.wording import place
@@ -25,7 +26,7 @@ def unknown_fields(message: Message, path: str = "") -> list[Finding]:
 
 def review_fields(review: Review, message: Message, path: str = "") -> None:
     for finding in unknown_fields(message, path):
-        review.error(finding.field, finding.message)
+        review.error(finding.field, finding.message, finding.code)
 
 
 def _walk(message: Message, path: str) -> Iterator[Finding]:
@@ -35,6 +36,7 @@ def _walk(message: Message, path: str) -> Iterator[Finding]:
             path,
             f"field number {number} of {message.DESCRIPTOR.full_name} is unknown to this server; "
             "leave it out, or upgrade the server",
+            Code.UNSUPPORTED,
         )
     for field, value in message.ListFields():
         if field.message_type is None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fas._findings import Code
 from fas_solvers.evaluation.schedule_rules import broken_by
 from fas_solvers.evaluation.timeline import Timeline, malformed
 from fas_solvers.messages.findings import Finding
@@ -126,17 +127,31 @@ def _malformed(problem: Problem, plan: Plan) -> Finding | None:
         ("plan.order", plan.order, operations, operations, "operation"),
     ):
         if values.shape != (length,):
-            return Finding(field, f"has the shape {values.shape}; give one index for each {of}, {length} in all")
+            return Finding(
+                field, f"has the shape {values.shape}; give one index for each {of}, {length} in all", Code.MALFORMED
+            )
         if (outside := (values.view(np.uint64) >= limit).nonzero()[0]).size:  # unsigned, a negative index is huge
-            return Finding(f"{field}[{outside[0]}]", f"is {values[outside[0]]}; give an index from 0 to {limit - 1}")
+            return Finding(
+                f"{field}[{outside[0]}]",
+                f"is {values[outside[0]]}; give an index from 0 to {limit - 1}",
+                Code.MALFORMED,
+            )
     product = problem.operation_product
     if (foreign := (product.take(plan.order) != product).nonzero()[0]).size:
         at = foreign[0]
         owner = quote(problem.product_ids[product[at]])
-        return Finding(f"plan.order[{at}]", f"is {plan.order[at]}, which is not an operation of the product {owner}")
+        return Finding(
+            f"plan.order[{at}]",
+            f"is {plan.order[at]}, which is not an operation of the product {owner}",
+            Code.MALFORMED,
+        )
     uses = np.bincount(plan.order, minlength=operations)
     if np.count_nonzero(uses) < operations:
-        return Finding("plan.order", f"repeats the operation {uses.argmax()} and lacks {uses.argmin()}; give each once")
+        return Finding(
+            "plan.order",
+            f"repeats the operation {uses.argmax()} and lacks {uses.argmin()}; give each once",
+            Code.MALFORMED,
+        )
     return None
 
 
@@ -145,14 +160,22 @@ def _malformed_spares(problem: Problem, plan: Plan) -> Finding | None:
     if not (spares.size or done_at.size):
         return None
     if spares.shape[1:] != (2,) or (spares < 0).any() or (spares >= (problem.part_count, count)).any():
-        return Finding("plan.spares", "must have a row for each spare feeder, with its part's and its station's index")
+        return Finding(
+            "plan.spares",
+            "must have a row for each spare feeder, with its part's and its station's index",
+            Code.MALFORMED,
+        )
     if len(np.unique(feeders := feeders_of(problem, plan))) < len(feeders):
-        return Finding("plan.spares", "gives a part two feeders at one station; give each once")
+        return Finding("plan.spares", "gives a part two feeders at one station; give each once", Code.MALFORMED)
     if done_at.size and (done_at.shape != plan.order.shape or (done_at.view(np.uint64) >= count).any()):
-        return Finding("plan.operation_stations", f"must have an index from 0 to {count - 1} for each operation")
+        return Finding(
+            "plan.operation_stations", f"must have an index from 0 to {count - 1} for each operation", Code.MALFORMED
+        )
     if (astray := np.flatnonzero(~np.isin(_feeders_used(problem, plan), feeders))).size:
         return Finding(
-            f"plan.operation_stations[{astray[0]}]", f"is {done_at[astray[0]]}, where its part has no feeder"
+            f"plan.operation_stations[{astray[0]}]",
+            f"is {done_at[astray[0]]}, where its part has no feeder",
+            Code.MALFORMED,
         )
     return None
 
@@ -169,24 +192,34 @@ def _wrong_spares(problem: Problem, plan: Plan, feeders: IntArray) -> Iterator[F
     most = np.ones_like(counts) if problem.max_feeders is None else problem.max_feeders
     for part in np.flatnonzero(counts > most):
         field = f"{place('parts', problem.part_ids[part])}.max_feeders"
-        yield Finding(field, f"the part has {counts[part]} feeders, and may have at most {most[part]}")
+        yield Finding(
+            field, f"the part has {counts[part]} feeders, and may have at most {most[part]}", Code.BROKEN_RULE
+        )
     if problem.spare_feeders is not None and len(plan.spares) > problem.spare_feeders:
         has = counted(len(plan.spares), "spare feeder")
-        yield Finding("spare_feeders", f"the plan has {has}, and may have at most {problem.spare_feeders}")
+        yield Finding(
+            "spare_feeders", f"the plan has {has}, and may have at most {problem.spare_feeders}", Code.BROKEN_RULE
+        )
     grouped = np.isin(parts, [part for group in problem.together for part in group])
     idle = (counts[parts] > 1) & ~grouped & ~np.isin(feeders, _feeders_used(problem, plan))
     for part, station in zip(parts[idle], stations[idle], strict=True):
         where = quote(problem.station_ids[station])
-        yield Finding(place("parts", problem.part_ids[part]), f"no step uses its feeder at {where}; take that one out")
+        yield Finding(
+            place("parts", problem.part_ids[part]),
+            f"no step uses its feeder at {where}; take that one out",
+            Code.BROKEN_RULE,
+        )
 
 
 def _not_kept(problem: Problem, plan: Plan) -> Iterator[Finding]:
     if (kept := problem.kept_plan) is None:
         return
     if not np.array_equal(np.sort(feeders_of(problem, plan)), np.sort(feeders_of(problem, kept))):
-        yield Finding("options.keep_plan", "the feeders do not stand as in the plan that is to be kept")
+        yield Finding(
+            "options.keep_plan", "the feeders do not stand as in the plan that is to be kept", Code.BROKEN_RULE
+        )
     elif (plan.order != kept.order).any() or (_feeders_used(problem, plan) != _feeders_used(problem, kept)).any():
-        yield Finding("options.keep_plan", "the routes are not those of the plan that is to be kept")
+        yield Finding("options.keep_plan", "the routes are not those of the plan that is to be kept", Code.BROKEN_RULE)
 
 
 def _overloaded(problem: Problem, loads: FloatArray) -> Iterator[Finding]:
@@ -196,7 +229,9 @@ def _overloaded(problem: Problem, loads: FloatArray) -> Iterator[Finding]:
             units = float(problem.demand.sum())
             each = f" ({figure(loads[station] / units)} for each unit, at a takt of {figure(limit / units)})"
             yield Finding(
-                field, f"its load is {figure(loads[station])}, and the limit is {figure(limit)}{each * (units != 1)}"
+                field,
+                f"its load is {figure(loads[station])}, and the limit is {figure(limit)}{each * (units != 1)}",
+                Code.BROKEN_RULE,
             )
 
 
@@ -206,7 +241,11 @@ def _misplaced(problem: Problem, feeders: IntArray) -> Iterator[Finding]:
         why = "which is down" if problem.down[station] else "where it is not allowed"
         if (choices := np.flatnonzero(problem.allowed[part])).size:
             why += f"; it may stand at {named(problem.station_ids, choices, ' or ')}"
-        yield Finding(place("parts", problem.part_ids[part]), f"is at {quote(problem.station_ids[station])}, {why}")
+        yield Finding(
+            place("parts", problem.part_ids[part]),
+            f"is at {quote(problem.station_ids[station])}, {why}",
+            Code.BROKEN_RULE,
+        )
 
 
 def _overfull(problem: Problem, slots_used: IntArray) -> Iterator[Finding]:
@@ -214,6 +253,7 @@ def _overfull(problem: Problem, slots_used: IntArray) -> Iterator[Finding]:
         yield Finding(
             f"{place('stations', problem.station_ids[station])}.feeder_slots",
             f"its feeders need {counted(slots_used[station], 'slot')} and it has {problem.feeder_slots[station]}",
+            Code.BROKEN_RULE,
         )
 
 
@@ -226,7 +266,9 @@ def _broken_groups(problem: Problem, parts: IntArray, stations: IntArray) -> Ite
     for group in problem.together:
         if len({stands[part] for part in group}) > 1:
             where = named(problem.station_ids, sorted({station for part in group for station in stands[part]}))
-            yield Finding("together", f"{named(problem.part_ids, group)} must be together, but are at {where}")
+            yield Finding(
+                "together", f"{named(problem.part_ids, group)} must be together, but are at {where}", Code.BROKEN_RULE
+            )
     for group in problem.apart:
         parts_at = defaultdict(list)
         for part in group:
@@ -234,7 +276,11 @@ def _broken_groups(problem: Problem, parts: IntArray, stations: IntArray) -> Ite
                 parts_at[problem.station_ids[station]].append(part)
         for name, sharing in parts_at.items():
             if len(sharing) > 1:
-                yield Finding("apart", f"{named(problem.part_ids, sharing)} must be apart, but share {quote(name)}")
+                yield Finding(
+                    "apart",
+                    f"{named(problem.part_ids, sharing)} must be apart, but share {quote(name)}",
+                    Code.BROKEN_RULE,
+                )
 
 
 def _too_many_moves(problem: Problem, plan: Plan) -> Iterator[Finding]:
@@ -242,7 +288,9 @@ def _too_many_moves(problem: Problem, plan: Plan) -> Iterator[Finding]:
         moves = len(moved_feeders(problem, plan))
         if moves > limit:
             yield Finding(
-                "max_feeder_moves", f"the plan moves {counted(moves, 'feeder')}, and at most {limit} may move"
+                "max_feeder_moves",
+                f"the plan moves {counted(moves, 'feeder')}, and at most {limit} may move",
+                Code.BROKEN_RULE,
             )
 
 
@@ -256,13 +304,19 @@ def _out_of_order(problem: Problem, order: IntArray) -> Iterator[Finding]:
         for first, second in problem.precedences[earlier > later]:
             faulty.add(product := problem.operation_product[first])
             names = problem.operation_ids
-            yield Finding(_route(problem, product), f"{quote(names[second])} must come after {quote(names[first])}")
+            yield Finding(
+                _route(problem, product),
+                f"{quote(names[second])} must come after {quote(names[first])}",
+                Code.BROKEN_RULE,
+            )
     table = listed(problem)
     if len(table.products):
         matches = table.followed_by(order)
         for product in table.products[~np.logical_or.reduceat(matches, table.first_sequence)].tolist():
             if product not in faulty:
-                yield Finding(_route(problem, product), "its order is not one of the product's listed sequences")
+                yield Finding(
+                    _route(problem, product), "its order is not one of the product's listed sequences", Code.BROKEN_RULE
+                )
 
 
 def _no_path(problem: Problem, order: IntArray, route: IntArray, position: int) -> Finding:
@@ -270,7 +324,9 @@ def _no_path(problem: Problem, order: IntArray, route: IntArray, position: int) 
         f"{quote(problem.operation_ids[order[at]])} at {quote(problem.station_ids[route[at]])}"
         for at in (position, position + 1)
     )
-    return Finding(_route(problem, problem.operation_product[position]), f"no links lead from {here} to {there}")
+    return Finding(
+        _route(problem, problem.operation_product[position]), f"no links lead from {here} to {there}", Code.BROKEN_RULE
+    )
 
 
 def _route(problem: Problem, product: int) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from fas._findings import Code
 from fas_solvers.evaluation.timeline import Timeline, visit_place
 from fas_solvers.messages.findings import Finding
 from fas_solvers.messages.wording import counted, figure, place, quote
@@ -29,7 +30,9 @@ def first_few(is_broken: BoolArray, describe: Callable[[int], Finding]) -> Itera
     found = is_broken.nonzero()[0]
     yield from map(describe, found[:_MOST_OF_A_KIND].tolist())
     if len(found) > _MOST_OF_A_KIND:
-        yield Finding("schedule", f"and {len(found) - _MOST_OF_A_KIND:,} more of that kind, not listed")
+        yield Finding(
+            "schedule", f"and {len(found) - _MOST_OF_A_KIND:,} more of that kind, not listed", Code.MORE_FINDINGS
+        )
 
 
 def _wrong_units(problem: Problem, schedule: Schedule) -> Iterator[Finding]:
@@ -41,8 +44,8 @@ def _wrong_units(problem: Problem, schedule: Schedule) -> Iterator[Finding]:
         field, order = f"schedule.units[{unit}].order", schedule.order[unit]
         product = quote(products[schedule.product[unit]])
         if order < 0:
-            return Finding(field, f"is missing; name one of the orders for {product}")
-        return Finding(field, f"{quote(floor.order_ids[order])} is not an order for {product}")
+            return Finding(field, f"is missing; name one of the orders for {product}", Code.BROKEN_RULE)
+        return Finding(field, f"{quote(floor.order_ids[order])} is not an order for {product}", Code.BROKEN_RULE)
 
     is_foreign = np.append(floor.order_product, -1)[schedule.order] != schedule.product
     yield from first_few(np.where(has_order, is_foreign, is_ordered[schedule.product]), astray)
@@ -53,6 +56,7 @@ def _wrong_units(problem: Problem, schedule: Schedule) -> Iterator[Finding]:
         lambda product: Finding(
             f"{place('products', products[product])}.demand",
             f"is {figure(problem.demand[product])}, and the schedule makes {counted(made[product], 'unit')}",
+            Code.BROKEN_RULE,
         ),
     )
     filled = np.bincount(schedule.order[has_order], minlength=len(floor.order_ids))
@@ -61,6 +65,7 @@ def _wrong_units(problem: Problem, schedule: Schedule) -> Iterator[Finding]:
         lambda order: Finding(
             f"{place('orders', floor.order_ids[order])}.quantity",
             f"is {floor.order_quantity[order]}, and the schedule makes {counted(filled[order], 'unit')}",
+            Code.BROKEN_RULE,
         ),
     )
 
@@ -74,6 +79,7 @@ def _off_route(line: Timeline) -> Iterator[Finding]:
             f"{visit_place(line.schedule, visit)}.steps",
             f"is {steps[visit]}, but the route leaves {_station(line, visit)} after {counted(int(there), 'step')}; "
             "split the visit there",
+            Code.BROKEN_RULE,
         )
 
     return first_few(stay[line.position] != stay[line.position + steps - 1], describe)
@@ -150,7 +156,11 @@ def _one_too_many(begins: FloatArray, ends: FloatArray, room: int, tolerance: fl
 
 def _about(line: Timeline, visit: int, fault: str) -> Finding:
     product = quote(line.problem.product_ids[line.product[visit]])
-    return Finding(visit_place(line.schedule, visit), f"at {_station(line, visit)}, this unit of {product} {fault}")
+    return Finding(
+        visit_place(line.schedule, visit),
+        f"at {_station(line, visit)}, this unit of {product} {fault}",
+        Code.BROKEN_RULE,
+    )
 
 
 def _station(line: Timeline, visit: int) -> str:

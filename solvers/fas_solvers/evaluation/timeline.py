@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fas._findings import Code
 from fas_solvers.messages.findings import Finding
 from fas_solvers.messages.wording import counted, quote
 from fas_solvers.problem import FloatArray, IntArray, Plan, Problem, Schedule
@@ -125,24 +126,26 @@ def visit_place(schedule: Schedule, visit: int) -> str:
 def malformed(problem: Problem, schedule: Schedule) -> Finding | None:
     """Why it cannot even be laid along the routes of a plan."""
     if not isinstance(schedule, Schedule) or problem.floor is None:
-        return Finding("schedule", "must be a Schedule, for a problem that has a floor")
+        return Finding("schedule", "must be a Schedule, for a problem that has a floor", Code.MALFORMED)
     units, visits, first = schedule.product.size, schedule.steps.size, schedule.first_visit
     shapes = {"product": units, "order": units, "first_visit": units + 1, "steps": visits}
     for name, length in (shapes | {"start": visits, "leave": visits}).items():
         if (shape := getattr(schedule, name).shape) != (length,):
-            return Finding(f"schedule.{name}", f"has the shape {shape}; give {length} entries")
+            return Finding(f"schedule.{name}", f"has the shape {shape}; give {length} entries", Code.MALFORMED)
     if first[0] or first[-1] != visits or (first[1:] < first[:-1]).any():
-        return Finding("schedule.first_visit", f"must rise from 0 to the number of visits, {visits}")
+        return Finding("schedule.first_visit", f"must rise from 0 to the number of visits, {visits}", Code.MALFORMED)
     for name, indices, least, end in (
         ("product", schedule.product, 0, problem.product_count),
         ("order", schedule.order, -1, len(problem.floor.order_ids)),
     ):
         if (outside := np.flatnonzero((indices < least) | (indices >= end))).size:
             fix = f"give an index from {least} to {end - 1}"
-            return Finding(f"schedule.units[{outside[0]}].{name}", f"is {indices[outside[0]]}; {fix}")
+            return Finding(f"schedule.units[{outside[0]}].{name}", f"is {indices[outside[0]]}; {fix}", Code.MALFORMED)
     for name, times in (("start", schedule.start), ("leave", schedule.leave)):
         if (odd := np.flatnonzero(~np.isfinite(times))).size:
-            return Finding(f"{visit_place(schedule, odd[0])}.{name}", f"is {times[odd[0]]}; give a finite number")
+            return Finding(
+                f"{visit_place(schedule, odd[0])}.{name}", f"is {times[odd[0]]}; give a finite number", Code.MALFORMED
+            )
     return _wrong_steps(problem, schedule)
 
 
@@ -150,7 +153,9 @@ def _wrong_steps(problem: Problem, schedule: Schedule) -> Finding | None:
     steps, lengths = schedule.steps, np.diff(problem.first_operation)[schedule.product]
     if (odd := np.flatnonzero((steps < 1) | (steps > len(problem.operation_ids)))).size:
         field = f"{visit_place(schedule, odd[0])}.steps"
-        return Finding(field, f"is {steps[odd[0]]}; give 1 or more, and no more than the route has left")
+        return Finding(
+            field, f"is {steps[odd[0]]}; give 1 or more, and no more than the route has left", Code.MALFORMED
+        )
     done = np.diff(np.append(0, np.cumsum(steps))[schedule.first_visit])
     if (wrong := np.flatnonzero(done != lengths)).size:
         unit = wrong[0]
@@ -158,6 +163,7 @@ def _wrong_steps(problem: Problem, schedule: Schedule) -> Finding | None:
         return Finding(
             f"schedule.units[{unit}].visits",
             f"they do {counted(done[unit], 'step')}, and the route of {product} has {lengths[unit]}",
+            Code.MALFORMED,
         )
     return None
 

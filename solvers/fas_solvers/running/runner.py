@@ -10,6 +10,7 @@ from functools import cache
 
 import numpy as np
 
+from fas._findings import Code
 from fas_solvers import bounds, infeasibility
 from fas_solvers.evaluation.evaluator import evaluate
 from fas_solvers.interface.solver import Event, ParameterValue, Solver
@@ -67,7 +68,7 @@ def _once(step: Callable[[], None]) -> None:
 def _closest(broken: tuple[Finding, ...]) -> Iterator[Finding]:
     for number, rule in enumerate(broken[:_MOST_BROKEN_RULES], 1):
         which = f"this rule, {number} of {len(broken)}" if len(broken) > 1 else "only this rule"
-        yield Finding(rule.field, f"the closest attempt broke {which}: {rule.message}")
+        yield Finding(rule.field, f"the closest attempt broke {which}: {rule.message}", Code.CLOSEST_ATTEMPT)
 
 
 class Search(Standing):
@@ -286,7 +287,7 @@ class Search(Standing):
             from fas_solvers.plugins.mending import mend
 
             mended = mend(problem, plan, self.seed, self._has_mended_long_enough)
-        self._warnings.append(Finding("options.starting_plan", salvage.account(problem, plan, mended)))
+        self._warnings.append(Finding("options.starting_plan", salvage.account(problem, plan, mended), Code.ADJUSTED))
         if mended is not None:
             self.starting_plan = self._tally.add_plan(mended)
 
@@ -301,7 +302,9 @@ class Search(Standing):
         if (today := current_feeders.todays_plan(problem, self.time_left())) is not None:
             evaluation = evaluate(problem, today)
             if evaluation.broken_rules:
-                self._warnings.append(Finding("parts", f"today's layout breaks a rule: {evaluation.broken_rules[0]}"))
+                self._warnings.append(
+                    Finding("parts", f"today's layout breaks a rule: {evaluation.broken_rules[0]}", Code.BROKEN_RULE)
+                )
             else:
                 self._current_max_load = evaluation.max_load
                 if is_free:
@@ -339,5 +342,7 @@ class Search(Standing):
         if self._error is None:
             cause = str(error) if isinstance(error, SolverFaultError) else f"{type(error).__name__}: {error}"
             self._error = error
-            self._warnings.append(Finding("options.solver", f'the solver "{self._solver.name}" failed: {cause}'))
+            self._warnings.append(
+                Finding("options.solver", f'the solver "{self._solver.name}" failed: {cause}', Code.SEARCH_FAILED)
+            )
             self.stop(StopReason.FAILED)

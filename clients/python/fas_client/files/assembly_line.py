@@ -8,6 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from fas._finding_messages import Place
+from fas._findings import Code, Open, fix, leave_out
 from fas.v1.instance_pb2 import Instance, Product
 from fas_client.files.faults import Faults, refusal, show
 from fas_client.files.layout import add_stations, one_way_line
@@ -34,7 +36,7 @@ class _Line:
     def fields(self, pattern: str, expected: str) -> tuple[str, ...]:
         match = re.fullmatch(pattern, self.text, re.ASCII)
         if match is None:
-            raise refusal(self.place, f"expected {expected}, found {show(self.text)}")
+            raise refusal(self.place, f"expected {expected}, found {show(self.text)}", Code.MALFORMED)
         return match.groups()
 
     def count(self, of: str) -> int:
@@ -57,9 +59,9 @@ def read_in2(text: str, path: Path, context: Context) -> Instance:
         return _read_workers(lines[:end], count, path, context)
     times = [line.fields(r"(\d{1,15}(?:\.\d+)?)", f"one of {count} task times") for line in lines[1:end][:count]]
     if len(times) < count:
-        raise refusal(lines[0].place, f"{count} tasks are announced, but {len(times)} times follow")
+        raise refusal(lines[0].place, f"{count} tasks are announced, but {len(times)} times follow", Code.MALFORMED)
     if end is None:
-        faults.warn(str(path), "there is no end mark -1,-1; check that the file is complete")
+        faults.warn(path, "there is no end mark -1,-1; check that the file is complete", Code.SUSPICIOUS)
     product = _product(path, [float(time) for (time,) in times], lines[count + 1 : end], faults)
     return _cell(product, path, context.options, context)
 
@@ -71,9 +73,15 @@ def _read_workers(lines: list[_Line], count: int, path: Path, context: Context) 
     pattern = r"\s+".join([r"(\d{1,15}(?:\.\d+)?|[Ii]nf)"] * workers)
     times = [line.fields(pattern, f"the times of {workers} workers") for line in lines[1:][:count]]
     if len(times) < count:
-        raise refusal(lines[0].place, f"{count} tasks are announced, but {len(times)} rows of times follow")
+        raise refusal(
+            lines[0].place, f"{count} tasks are announced, but {len(times)} rows of times follow", Code.MALFORMED
+        )
     if options.stations not in (None, workers):
-        raise refusal("--stations", f"{path} gives times at {workers} stations, not {options.stations}; leave it out")
+        raise refusal(
+            "--stations",
+            f"{path} gives times at {workers} stations, not {options.stations}; " + leave_out("stations"),
+            Code.CONFLICT,
+        )
     product = _product(path, [0.0] * count, lines[count + 1 :], faults)
     instance = _cell(product, path, replace(options, stations=workers), context)
     for line, part, operation, row in zip(
@@ -84,8 +92,8 @@ def _read_workers(lines: list[_Line], count: int, path: Path, context: Context) 
         operation.station_times.update(able)
         part.allowed_stations.extend(able if len(able) < workers else ())
         if not able:
-            faults.error(line.place, f"no worker has a time for task {part.id}; give one")
-    faults.warn(str(path), "each column of times is read as a station, and the workers stand in this order")
+            faults.error(line.place, f"no worker has a time for task {part.id}; give one", Code.MISSING)
+    faults.warn(path, "each column of times is read as a station, and the workers stand in this order", Code.ASSUMED)
     return instance
 
 
@@ -95,7 +103,7 @@ def read_alb(text: str, path: Path, context: Context) -> Instance:
     sections = _sections(_lines(text, path), path, faults)
     for name in ("number of tasks", "task times"):
         if not sections.get(name):
-            raise refusal(str(path), f"the section <{name}> is missing or empty")
+            raise refusal(path, f"the section <{name}> is missing or empty", Code.MISSING)
     times = _task_times(sections["task times"], sections["number of tasks"][0], faults)
     product = _product(path, times, sections.get("precedence relations", []), faults)
     if options.stations is None and sections.get("number of stations"):
@@ -107,19 +115,21 @@ def read_alb(text: str, path: Path, context: Context) -> Instance:
 
 
 def _cycle_time(lines: list[_Line]) -> float:
-    fix = "or give --takt T or --stations N"
+    advice = "or give " + fix(takt=Open("T")) + " or " + fix(stations=Open("N"))
     if len(lines) > 1:
-        raise refusal(lines[1].place, f"{show(lines[1].text)} is a second cycle time; keep one, {fix}")
+        raise refusal(
+            lines[1].place, f"{show(lines[1].text)} is a second cycle time; keep one, " + advice, Code.DUPLICATE
+        )
     if not (time := float(lines[0].fields(_TIME, "a cycle time, such as 1000")[0].replace(",", "."))):
-        raise refusal(lines[0].place, f"the cycle time is 0; write a time above 0, {fix}")
+        raise refusal(lines[0].place, "the cycle time is 0; write a time above 0, " + advice, Code.INVALID_VALUE)
     return time
 
 
 def _lines(text: str, path: Path) -> list[_Line]:
     stripped = (line.strip(" \t\f\xa0\x1a\0\u200b") for line in re.split(r"\r\n|\r|\n", text))
-    lines = [_Line(f"{path}, line {number}", line) for number, line in enumerate(stripped, 1) if line]
+    lines = [_Line(Place.of(path).line(number), line) for number, line in enumerate(stripped, 1) if line]
     if not lines:
-        raise refusal(str(path), "the file is empty")
+        raise refusal(path, "the file is empty", Code.UNREADABLE)
     return lines
 
 
@@ -132,25 +142,31 @@ def _sections(lines: list[_Line], path: Path, faults: Faults) -> dict[str, list[
             if name == "end":
                 return sections
             if name in sections:
-                faults.error(line.place, f"the section {show(line.text)} is given twice")
+                faults.error(line.place, f"the section {show(line.text)} is given twice", Code.DUPLICATE)
             sections[name] = []
             continue
         if name not in _READ + _DESCRIPTIVE and not sections[name]:
-            faults.error(line.place, f"the section {show(name)} is not supported; remove it to plan without its rules")
+            faults.error(
+                line.place,
+                f"the section {show(name)} is not supported; remove it to plan without its rules",
+                Code.UNSUPPORTED,
+            )
         sections[name].append(line)
-    faults.warn(str(path), "there is no end mark <end>; check that the file is complete")
+    faults.warn(path, "there is no end mark <end>; check that the file is complete", Code.SUSPICIOUS)
     return sections
 
 
 def _task_times(lines: list[_Line], count_line: _Line, faults: Faults) -> list[float]:
     count = count_line.count("tasks")
     if len(lines) != count:
-        raise refusal(count_line.place, f"{count} tasks are announced, but {len(lines)} times follow")
+        raise refusal(count_line.place, f"{count} tasks are announced, but {len(lines)} times follow", Code.MALFORMED)
     times = [math.nan] * count
     for line in lines:
         task, time = line.fields(rf"{_COUNT}[\s:]+{_TIME}", "a task and its time, such as 3 140")
         if not 1 <= int(task) <= count or not math.isnan(times[int(task) - 1]):
-            faults.error(line.place, f"task {task} is given twice, or is not one of the tasks 1 to {count}")
+            faults.error(
+                line.place, f"task {task} is given twice, or is not one of the tasks 1 to {count}", Code.INVALID_VALUE
+            )
         else:
             times[int(task) - 1] = float(time.replace(",", "."))
     return times
@@ -163,7 +179,9 @@ def _product(path: Path, times: list[float], arcs: list[_Line], faults: Faults) 
     for line in arcs:
         first, second = map(int, line.fields(_ARC, "two tasks, such as 3,7"))
         if first == second or not (1 <= first <= len(times) and 1 <= second <= len(times)):
-            faults.error(line.place, f"{show(line.text)} does not join two of the tasks 1 to {len(times)}")
+            faults.error(
+                line.place, f"{show(line.text)} does not join two of the tasks 1 to {len(times)}", Code.UNKNOWN_NAME
+            )
         elif str(first) not in product.operations[second - 1].after:
             product.operations[second - 1].after.append(str(first))
     return product
@@ -174,5 +192,5 @@ def _cell(product: Product, path: Path, options: Options, context: Context) -> I
     for operation in product.operations:
         instance.parts.add(id=operation.part)
     context.layout = one_way_line(options)
-    add_stations(instance, context.layout, str(path), context.faults)
+    add_stations(instance, context.layout, Place.of(path), context.faults)
     return instance

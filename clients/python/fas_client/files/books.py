@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 
+from fas._finding_messages import Place
+from fas._findings import Code
 from fas_client.files.encoding import Text, decode
 from fas_client.files.faults import Faults, refusal, show, show_all
 from fas_client.files.options import Options
@@ -41,14 +43,14 @@ def load(path: Path, options: Options, faults: Faults, is_text: Callable[[str], 
     if is_workbook(data):
         options.refuse(faults, f"{path} is a workbook", *(() if options.side_files else ("encoding",)))
         return _open_workbook(data, path)
-    text = decode(data, options.encoding, str(path), faults)
+    text = decode(data, options.encoding, Place.of(path), faults)
     if path.suffix.lower() == ".json" or (path.suffix.lower() != ".csv" and text.content.lstrip().startswith("{")):
         return text
     if is_text is not None and is_text(text.content):
         return text
     options.refuse(faults, f"{path} is not a workbook", "sheet")
-    sheet = read_text_table(text, name_of(path), str(path))
-    return Book(str(path), {sheet.name: lambda: sheet})
+    sheet = read_text_table(text, name_of(path), Place.of(path))
+    return Book(Place.of(path), {sheet.name: lambda: sheet})
 
 
 def load_table(path: Path, options: Options, faults: Faults, preferred: str = "") -> Sheet:
@@ -57,9 +59,9 @@ def load_table(path: Path, options: Options, faults: Faults, preferred: str = ""
     sheets.sort(key=lambda sheet: sheet.name.strip().casefold() != preferred)
     filled = [sheet for sheet in sheets if any(value != "" for row in sheet.rows for value in row)]
     if not filled:
-        raise refusal(str(path), "the file is empty")
+        raise refusal(path, "the file is empty", Code.UNREADABLE)
     if others := [sheet.name for sheet in filled[1:]]:
-        faults.warn(str(path), f"{show(filled[0].name)} is read, and not {show_all(others)}")
+        faults.warn(path, f"{show(filled[0].name)} is read, and not {show_all(others)}", Code.NOT_READ)
     return filled[0]
 
 
@@ -71,9 +73,9 @@ def sources_of(path: Path, book: Book, options: Options, faults: Faults) -> list
     files = [each for each in _listed(path) if each.resolve() not in named]
     tables = [each for each in files if each.name.lower().endswith(_PLANT_SUFFIXES) and not is_folder(each)]
     if others := [each.name for each in files if each not in tables]:
-        faults.warn_of_table(str(path), f"these are no tables, and are not read: {show_all(others, 200)}")
+        faults.warn_of_table(path, f"these are no tables, and are not read: {show_all(others, 200)}", Code.NOT_READ)
     if not tables:
-        raise refusal(str(path), "the folder holds no CSV files, workbooks or placement files")
+        raise refusal(path, "the folder holds no CSV files, workbooks or placement files", Code.UNREADABLE)
     return [source for each in tables for source in _sources_of_file(each, options, faults)]
 
 
@@ -100,7 +102,7 @@ def _sources_of_file(path: Path, options: Options, faults: Faults) -> Iterator[S
 def _open_workbook(data: bytes, path: Path) -> Book:
     from fas_client.files.sheets.workbook import open_workbook
 
-    return open_workbook(data, str(path))
+    return open_workbook(data, Place.of(path))
 
 
 def _listed(folder: Path) -> list[Path]:
@@ -108,15 +110,17 @@ def _listed(folder: Path) -> list[Path]:
     try:
         return sorted(path for path in folder.iterdir() if path.name[0] not in ".~")
     except OSError as error:
-        raise refusal(str(folder), f"cannot be read: {error.strerror}") from None
+        raise refusal(folder, f"cannot be read: {error.strerror}", Code.UNREADABLE) from None
 
 
 def _open_folder(folder: Path, options: Options, faults: Faults) -> Book:
     files: dict[str, Path] = {}
     for path in (path for path in _listed(folder) if path.suffix.lower() in _TABLE_SUFFIXES):
         if (twin := files.setdefault(path.stem, path)) != path:
-            raise refusal(str(folder), f"it holds both {show(twin.name)} and {show(path.name)}; remove one")
-    return Book(str(folder), {name: cache(partial(_read_file, path, options, faults)) for name, path in files.items()})
+            raise refusal(folder, f"it holds both {show(twin.name)} and {show(path.name)}; remove one", Code.DUPLICATE)
+    return Book(
+        Place.of(folder), {name: cache(partial(_read_file, path, options, faults)) for name, path in files.items()}
+    )
 
 
 def _read_file(path: Path, options: Options, faults: Faults) -> Sheet:
@@ -124,4 +128,4 @@ def _read_file(path: Path, options: Options, faults: Faults) -> Sheet:
 
 
 def _read_text(data: bytes, path: Path, options: Options, faults: Faults) -> Sheet:
-    return read_text_table(decode(data, options.encoding, str(path), faults), name_of(path), str(path))
+    return read_text_table(decode(data, options.encoding, Place.of(path), faults), name_of(path), Place.of(path))

@@ -5,10 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from fas._findings import Code, Open, fix, gloss
 from fas_client.files.faults import refusal, show
 from fas_client.files.notation.headings import unit_named
 from fas_client.files.notation.numbers import SECONDS_IN
 from fas_client.files.notation.vocabulary import LONG_UNITS
+
+ADD_TIME_UNIT = "add " + fix(time_unit=Open("s")) + gloss(", or whichever it is")
 
 
 @dataclass(frozen=True)
@@ -20,8 +23,8 @@ class Clock:
     def of(cls, start: datetime, time_unit: str) -> Clock:
         if not (seconds := seconds_in(time_unit)):
             found = f"is {show(time_unit)}" if time_unit else "is not given"
-            fix = "add --time-unit s, or whichever it is"
-            raise refusal("--start", f"dates need times in ms, s, min, h or days, and the cell's unit {found}; {fix}")
+            fault = f"dates need times in ms, s, min, h or days, and the cell's unit {found}; "
+            raise refusal("--start", fault + ADD_TIME_UNIT, Code.SETTING_NEEDED)
         return cls(start, seconds)
 
     def time_of(self, when: datetime) -> float:

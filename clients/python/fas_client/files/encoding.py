@@ -11,6 +11,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from fas._finding_messages import Place
+from fas._findings import OPEN, Advice, Code, fix, joined, otherwise
 from fas_client.files.code_pages import NAMES, propose
 from fas_client.files.faults import Faults, refusal, show
 
@@ -61,19 +63,18 @@ def decode(data: bytes, encoding: str | None, place: str, faults: Faults) -> Tex
             return _decode_code_page(data, place, faults)
         encoding = encoding or "utf-8"
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise refusal(
-            f"{place}, line {line}", f"this is not {encoding} text; give the right --encoding, or save it as UTF-8"
-        ) from None
+        advice = "give the right " + fix(encoding=OPEN) + ", or save it as UTF-8"
+        raise refusal(Place.of(place).line(line), f"this is not {encoding} text; " + advice, Code.UNREADABLE) from None
 
 
-def explain_doubt(text: str, proposed: Sequence[str]) -> str:
+def explain_doubt(text: str, proposed: Sequence[str]) -> Advice:
     """The message for a piece of an uncertain `Text`."""
     data = text.encode("latin-1", "replace")
-    choices = (f"{show(data.decode(name, 'replace'))} with --encoding {name} ({NAMES[name]})" for name in proposed)
-    return (
-        f"the encoding is uncertain: this reads {', or '.join(choices)}; "
-        "give one of these or another, or save the file as UTF-8"
+    choices = (
+        f"{show(data.decode(name, 'replace'))} with " + fix(encoding=name) + f" ({NAMES[name]})" for name in proposed
     )
+    advice = "; give one of these or another, or save the file as UTF-8"
+    return "the encoding is uncertain: this reads " + joined(", or ", choices) + advice
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -97,7 +98,8 @@ def _decode_code_page(data: bytes, place: str, faults: Faults) -> Text:
     encoding = next(iter(readings))
     if set(readings) != set(_WINDOWS):
         example = show(words[0].decode(encoding))
-        faults.warn(place, f"not UTF-8, so read as {encoding}, which gives {example}; --encoding says otherwise")
+        told = f"not UTF-8, so read as {encoding}, which gives {example}"
+        faults.warn(place, told + otherwise(encoding=OPEN), Code.ASSUMED)
     return Text(data.decode(encoding))
 
 

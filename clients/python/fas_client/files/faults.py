@@ -5,7 +5,6 @@ from __future__ import annotations
 import difflib
 import json
 import re
-import shlex
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -17,7 +16,6 @@ from fas_client.errors import InvalidInputError, describe
 
 MAX_FINDINGS = 50
 _MAX_TABLE_WARNINGS = 1000
-_PLAIN_WORD = re.compile(r"[\w=.+-]+")
 _INVISIBLE = re.compile("[\x7f-\x9f\u200b-\u200f\u2028-\u202e\u2060-\u2069\ud800-\udfff\ufeff]")
 
 
@@ -108,12 +106,6 @@ def show(text: str) -> str:
 
 def show_all(texts: Sequence[str], most: int = 10) -> str:
     return ", ".join(map(show, texts[:most])) + (f" and {len(texts) - most} more" if len(texts) > most else "")
-
-
-def flag(name: str, value: str) -> str:
-    """A flag to copy. Whatever a user's text holds, a shell passes it on as it is."""
-    value = " ".join(value.split())
-    return f"{name} {value if _PLAIN_WORD.fullmatch(value) else shlex.quote(value)}"
 
 
 def nearest(text: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

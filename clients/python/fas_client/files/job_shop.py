@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
+from fas._finding_messages import Place
+from fas._findings import Code
 from fas.v1.instance_pb2 import Instance
 from fas_client.files.faults import Faults, refusal, show
 from fas_client.files.notation.headings import words
@@ -66,10 +68,16 @@ def read_job_shop(text: str, path: Path, context: Context) -> Instance:
     at = next((index for index, line in enumerate(lines) if _HEADER.fullmatch(line.text) or line.numbers), 0)
     if not lines or not (match := _HEADER.fullmatch(lines[at].text)):
         found = f", found {show(lines[at].text)}" if lines else ""
-        raise refusal(lines[at].place if lines else str(path), f"expected the numbers of jobs and machines{found}")
+        raise refusal(
+            lines[at].place if lines else Place.of(path),
+            f"expected the numbers of jobs and machines{found}",
+            Code.MALFORMED,
+        )
     header, count, machines = lines[at], int(match[1]), int(match[2])
     if machines > MAX_STATIONS:
-        raise refusal(header.place, f"{machines:,} machines are more than the limit of {MAX_STATIONS:,}")
+        raise refusal(
+            header.place, f"{machines:,} machines are more than the limit of {MAX_STATIONS:,}", Code.TOO_LARGE
+        )
     body = _body(lines[at + 1 :])
     numbers = [line for line in body if line.numbers]
     if len(numbers) < len(body) or _is_bare_taillard(body, count, machines):
@@ -84,7 +92,7 @@ def read_job_shop(text: str, path: Path, context: Context) -> Instance:
 def _lines(text: str, path: Path) -> list[_Line]:
     stripped = (line.strip(" \t\f\xa0\x1a\0\u200b").replace("\xa0", " ") for line in re.split(r"\r\n|\r|\n", text))
     numbered = enumerate((_COMMENT.split(line, 1)[0].rstrip() for line in stripped), 1)
-    return [_Line(f"{path}, line {number}", line) for number, line in numbered if line]
+    return [_Line(Place.of(path).line(number), line) for number, line in numbered if line]
 
 
 def _heads_a_table(text: str) -> bool:
@@ -97,12 +105,16 @@ def _body(lines: list[_Line]) -> list[_Line]:
     body = list(takewhile(lambda line: line.numbers or _TAILLARD_HEADING.fullmatch(line.text), lines))
     rest = lines[len(body) :]
     if rest and rest[0].text.casefold().startswith("processing times"):
-        raise refusal(rest[0].place, "this is a flow shop; write each job as its pairs of machine and time")
+        raise refusal(
+            rest[0].place, "this is a flow shop; write each job as its pairs of machine and time", Code.UNSUPPORTED
+        )
     if rest and (rest[0].text[0].isdigit() or not body):
-        raise refusal(rest[0].place, f"expected numbers with spaces between them, found {show(rest[0].text)}")
+        raise refusal(
+            rest[0].place, f"expected numbers with spaces between them, found {show(rest[0].text)}", Code.MALFORMED
+        )
     if later := next((line for line in rest if line.numbers), None):
         fix = "save each shop as a file of its own, and begin a note among the jobs with #"
-        raise refusal(later.place, f"more numbers follow the note {show(rest[0].text)}; {fix}")
+        raise refusal(later.place, f"more numbers follow the note {show(rest[0].text)}; {fix}", Code.MALFORMED)
     return body
 
 
@@ -120,14 +132,18 @@ def _taillard_jobs(body: list[_Line], header: _Line, count: int, machines: int) 
         if heading := _TAILLARD_HEADING.fullmatch(line.text):
             name = heading[1].lower()
         elif (width := len(line.text.split())) != machines:
-            raise refusal(line.place, f"expected a number for each of {machines} machines, found {width}")
+            raise refusal(
+                line.place, f"expected a number for each of {machines} machines, found {width}", Code.MALFORMED
+            )
         else:
             blocks[name].append(line)
     if len(blocks["times"]) == len(body):
         blocks = {"times": body[:count], "machines": body[count:]}
     for name, lines in blocks.items():
         if len(lines) != count:
-            raise refusal(header.place, f"{count} jobs are announced, but {len(lines)} rows of {name} follow")
+            raise refusal(
+                header.place, f"{count} jobs are announced, but {len(lines)} rows of {name} follow", Code.MALFORMED
+            )
     return [
         [[_Choice(*pair, route)] for pair in zip(route.numbers or (), times.numbers or (), strict=True)]
         for times, route in zip(blocks["times"], blocks["machines"], strict=True)
@@ -141,7 +157,9 @@ def _routed_jobs(body: list[_Line], header: _Line, count: int, machines: int, fa
         stream = [each for row in rows for each in row]
         if len(stream) != 2 * count * machines:
             raise refusal(
-                header.place, f"{count} jobs are announced, but {len(rows)} lines follow; give a line for each"
+                header.place,
+                f"{count} jobs are announced, but {len(rows)} lines follow; give a line for each",
+                Code.MALFORMED,
             )
         rows = [stream[first : first + 2 * machines] for first in range(0, len(stream), 2 * machines)]
     jobs = []
@@ -149,9 +167,17 @@ def _routed_jobs(body: list[_Line], header: _Line, count: int, machines: int, fa
         line = row[-1][1]
         row = row[:-2] if [number for number, _ in row[-2:]] == [-1, -1] else row
         if len(row) % 2:
-            raise refusal(line.place, f"expected pairs of machine and time, found {len(row)} numbers; complete the job")
+            raise refusal(
+                line.place,
+                f"expected pairs of machine and time, found {len(row)} numbers; complete the job",
+                Code.MALFORMED,
+            )
         if len(row) != 2 * machines and faults.is_first("uneven jobs"):
-            faults.warn(line.place, f"this job has {len(row) // 2} operations on {machines} machines; is it complete?")
+            faults.warn(
+                line.place,
+                f"this job has {len(row) // 2} operations on {machines} machines; is it complete?",
+                Code.SUSPICIOUS,
+            )
         jobs.append(
             [[_Choice(machine, time, at)] for (machine, at), (time, _) in zip(row[::2], row[1::2], strict=True)]
         )
@@ -180,11 +206,15 @@ def _flexible_jobs(body: list[_Line], header: _Line, count: int) -> list[_Job]:
         is_whole = found is not None and (found[1] == len(stream) or stream[found[1]][1] is not stream[found[1] - 1][1])
         if found is None or not is_whole:
             form = "its number of operations, and for each the number of machines and as many pairs of machine and time"
-            raise refusal(line.place, f"the counts of job {len(jobs) + 1} do not match its numbers; a job is {form}")
+            raise refusal(
+                line.place,
+                f"the counts of job {len(jobs) + 1} do not match its numbers; a job is {form}",
+                Code.MALFORMED,
+            )
         jobs.append(found[0])
         at = found[1]
     if len(jobs) != count:
-        raise refusal(header.place, f"{count} jobs are announced, but {len(jobs)} follow")
+        raise refusal(header.place, f"{count} jobs are announced, but {len(jobs)} follow", Code.MALFORMED)
     return jobs
 
 
@@ -208,7 +238,7 @@ def _first_machine(jobs: list[_Job], machines: int, usual: int, path: Path, faul
     used = {choice.machine for job in jobs for step in job for choice in step}
     if (0 in used) == (machines in used) or (first := int(machines in used)) == usual:
         return usual
-    faults.warn(str(path), f"the machines are read as counted from {first}, so machine {first} is M1")
+    faults.warn(path, f"the machines are read as counted from {first}, so machine {first} is M1", Code.ASSUMED)
     return first
 
 
@@ -232,9 +262,13 @@ def _times(name: str, choices: list[_Choice], machines: range, faults: Faults) -
     for choice in choices:
         station, told = f"M{choice.machine - machines[0] + 1:.0f}", f"{name} names the machine {choice.machine:g}"
         if not choice.machine.is_integer() or int(choice.machine) not in machines:
-            faults.error(choice.line.place, f"{told}, and the machines are {machines[0]} to {machines[-1]}")
+            faults.error(
+                choice.line.place, f"{told}, and the machines are {machines[0]} to {machines[-1]}", Code.UNKNOWN_NAME
+            )
         elif choice.time < 0:
-            faults.error(choice.line.place, f"{name} takes {choice.time:g}, which is not a time of 0 or more")
+            faults.error(
+                choice.line.place, f"{name} takes {choice.time:g}, which is not a time of 0 or more", Code.INVALID_VALUE
+            )
         elif times.setdefault(station, choice.time) != choice.time:
-            faults.error(choice.line.place, f"{told} twice, with different times; keep one")
+            faults.error(choice.line.place, f"{told} twice, with different times; keep one", Code.DUPLICATE)
     return times

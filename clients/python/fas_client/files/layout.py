@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import pairwise
 
+from fas._findings import OPEN, Code, Open, fix, otherwise
 from fas.v1.instance_pb2 import Instance
 from fas_client.files.faults import Faults
 from fas_client.files.options import Options
@@ -25,8 +26,8 @@ def add_stations(
     With only a takt, the rows may name any station up to the most, and `sizing` cuts them down afterwards.
     """
     if options.stations is None and options.takt is None:
-        fix = "give --stations N, or --takt T to find the fewest"
-        faults.error(place, f"the file does not say how many stations there are; {fix}")
+        advice = "give " + fix(stations=Open("N")) + ", or " + fix(takt=Open("T")) + " to find the fewest"
+        faults.error(place, "the file does not say how many stations there are; " + advice, Code.SETTING_NEEDED)
         return
     ids = ids or [f"S{number}" for number in range(1, (options.stations or MOST_FOR_A_TAKT) + 1)]
     for station in ids:
@@ -34,9 +35,9 @@ def add_stations(
     if options.layout is None and options.travel is None:
         return
     if options.layout is None and len(ids) > 2:
-        faults.warn("--travel", "the stations are taken to stand in a line; --layout says otherwise")
+        faults.warn("--travel", "the stations are taken to stand in a line" + otherwise(layout=OPEN), Code.ASSUMED)
     if options.travel is None:
-        faults.warn("--layout", "a hop is taken to cost no time; --travel TIME says otherwise")
+        faults.warn("--layout", "a hop is taken to cost no time" + otherwise(travel=Open("TIME")), Code.ASSUMED)
     add_links(instance, options)
 
 

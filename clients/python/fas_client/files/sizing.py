@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable
 from graphlib import CycleError, TopologicalSorter
 
+from fas._findings import Code, Open, otherwise
 from fas.v1.instance_pb2 import Instance, Operation, Part, Product
 from fas_client.files.demand import ordered_units, total_demand
 from fas_client.files.faults import Faults, refusal
@@ -17,7 +18,11 @@ from fas_client.files.options import Options
 def load_limit(instance: Instance, takt: float) -> float:
     demand = total_demand(instance)
     if math.isinf(takt * demand) and math.isfinite(demand):
-        raise refusal("--takt", f"{takt:g} times the demand of {demand:g} is too large a load; give a shorter time")
+        raise refusal(
+            "--takt",
+            f"{takt:g} times the demand of {demand:g} is too large a load; give a shorter time",
+            Code.INVALID_VALUE,
+        )
     return takt * demand
 
 
@@ -34,7 +39,7 @@ def cut_to_takt(instance: Instance, layout: Options, faults: Faults) -> None:
     add_links(instance, layout)
     if layout.layout in ("ring", "loop") and layout.travel and count > 2:
         guess = f"the {layout.layout} is taken to have {count} stations, and the way round passes the empty ones too"
-        faults.warn("--takt", f"{guess}; --stations N says otherwise")
+        faults.warn("--takt", guess + otherwise(stations=Open("N")), Code.ASSUMED)
 
 
 def _with_demands(instance: Instance) -> Instance:

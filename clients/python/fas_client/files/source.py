@@ -10,6 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from fas._findings import Code
 from fas_client.files.faults import refusal
 
 MB = 2**20
@@ -50,13 +51,13 @@ def read_bytes(path: Path, *, may_be_empty: bool = False) -> bytes:
             # A pipe has no size to ask for.
             data = b"".join(islice(iter(partial(file.read, MB), b""), limits().file_bytes // MB + 1))
     except FileNotFoundError:
-        raise refusal(str(path), "there is no such file") from None
+        raise refusal(path, "there is no such file", Code.UNREADABLE) from None
     except OSError as error:
-        raise refusal(str(path), f"cannot be read: {error.strerror}") from None
+        raise refusal(path, f"cannot be read: {error.strerror}", Code.UNREADABLE) from None
     if len(data) > limits().file_bytes:
-        raise refusal(str(path), f"the file is too large: the limit is {limits().file_bytes // MB} MB")
+        raise refusal(path, f"the file is too large: the limit is {limits().file_bytes // MB} MB", Code.TOO_LARGE)
     if not may_be_empty and (not data or data.isspace()):
-        raise refusal(str(path), "the file is empty")
+        raise refusal(path, "the file is empty", Code.UNREADABLE)
     return data
 
 
@@ -75,16 +76,17 @@ def check_total(place: str, cells: int) -> None:
         message = (
             f"too large: the limit is {limits().cells:,} cells in all; save the sheets that are needed on their own"
         )
-        raise refusal(place, message)
+        raise refusal(place, message, Code.TOO_LARGE)
 
 
 def check_extent(place: str, rows: int, columns: int) -> None:
     """A sheet is held as a full rectangle, so one far cell costs as much as a full sheet."""
     if rows > limits().rows:
-        raise refusal(place, f"too large: {rows:,} rows, and the limit is {limits().rows:,}")
+        raise refusal(place, f"too large: {rows:,} rows, and the limit is {limits().rows:,}", Code.TOO_LARGE)
     if rows * columns > limits().cells:
         raise refusal(
             place,
             f"too large: {rows:,} rows by {columns:,} columns, and the limit is {limits().cells:,} cells; "
             "delete anything that stands far below or beside the table",
+            Code.TOO_LARGE,
         )

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 
+from fas._findings import Code, Message, Open, fix, gloss, joined
 from fas_client.files.encoding import explain_doubt
-from fas_client.files.faults import flag, nearest, show, show_all
+from fas_client.files.faults import nearest, show, show_all
 from fas_client.files.notation.designators import are_designators
 from fas_client.files.notation.headings import hint, squeezed
 from fas_client.files.notation.numbers import amount
@@ -21,41 +22,49 @@ _MOST_HEADINGS = 100
 _OF_EACH_ROW = ("time", "piece_time", "quantity", "designator", "after", "before")
 
 
-def explain_lack(columns: Columns) -> str:
-    """Empty if the table says what is fitted, and how long that takes."""
+def refuse_lack(columns: Columns) -> None:
+    """Refuse a table that does not say what is fitted, or how long that takes."""
     reading = columns.reading
     is_timed = columns.has("time", "piece_time") or reading.products or reading.stations
     lacks = [] if columns.has("part", "value", "description") else ["part"]
     lacks += [] if is_timed or columns.clues.has_piece_times or columns.clues.listed_parts is not None else ["time"]
     lacks += ["product"] if columns.clues.listed_parts is not None and not columns.has("product") else []
     if not lacks:
-        return ""
+        return
     headings = [heading.text for heading in reading.headings if heading.text]
     if doubt := explain_encoding(reading):
-        return doubt
-    if not columns.body.rows and sum(hint(text) is not None for text in headings) > 1:
-        return "the table has a header, but no rows"
-    if not is_timed and reading.header >= 0 and set(PLAN.required) <= PLAN.match(headings).keys():
-        return "this is a plan, and a cell is needed here"
+        reading.refuse(doubt, Code.AMBIGUOUS)
+    elif not columns.body.rows and sum(hint(text) is not None for text in headings) > 1:
+        reading.refuse("the table has a header, but no rows", Code.MISSING)
+    elif not is_timed and reading.header >= 0 and set(PLAN.required) <= PLAN.match(headings).keys():
+        reading.refuse("this is a plan, and a cell is needed here", Code.UNREADABLE)
+    else:
+        reading.refuse(_explain_lack(columns, lacks, headings), Code.UNCLEAR_TABLE)
+
+
+def _explain_lack(columns: Columns, lacks: list[str], headings: list[str]) -> Message:
     found = f"the header lacks {show_all(lacks)}; it has {show_all(headings, _MOST_HEADINGS) or 'nothing'}"
     numbers = sum(all(amount(word) is not None for word in text.split()) for text in headings)
     if headings and numbers == len(headings):
         return f"{found}. These look like values; add a first row of headings, such as task, time, predecessors"
     if not headings:
         found = "the table has no header; add a first row such as task, time, predecessors, or name columns by letter"
-    return ". ".join([found + _slips(columns, lacks), *_fixes(columns, lacks)]).replace("?. ", "? ")
+    found += _slips(columns, lacks)
+    if not (advice := _fixes(columns, lacks)):
+        return found
+    return found + (" " if found.endswith("?") else ". ") + joined(". ", advice)
 
 
-def explain_encoding(reading: Reading) -> str:
-    """Empty unless the headings cannot be read for want of the code page."""
+def explain_encoding(reading: Reading) -> Message:
+    """Why the headings cannot be read without knowing the code page. It is empty if they can."""
     sheet = reading.sheet
     header = sheet.rows[reading.header] if sheet.proposed_encodings and reading.header >= 0 else []
     foreign = " ".join(text for text in map(str, header) if not text.isascii())
     return foreign and explain_doubt(foreign, sheet.proposed_encodings)
 
 
-def explain_blocks(columns: Columns) -> str:
-    """Empty unless the table goes on beside itself, as in print: its ids and another field are headed twice."""
+def refuse_blocks(columns: Columns) -> None:
+    """Refuse a table that goes on beside itself, as in print: its ids and another field are each headed twice."""
     reading = columns.reading
     read = reading.read_columns()
 
@@ -72,12 +81,14 @@ def explain_blocks(columns: Columns) -> str:
         if twin not in columns.given and not set(columns.body.values(twin)) <= set(columns.body.values(column))
     ]
     if not more_ids or not any(twins(column) for column in read if read[column] in _OF_EACH_ROW):
-        return ""
+        return
     repeated = sorted({twin for column in read for twin in twins(column) if twin > column} | {*more_ids})
-    return (
+    reading.is_in_blocks = True
+    reading.refuse(
         f"the headings begin again in column {column_letters(repeated[0])}, so the table seems to go on there; move "
         "those rows below the others or, if they are no part of this cell, give "
-        + " ".join(f"--column ignore={column_letters(each)}" for each in repeated)
+        + fix(column=[("ignore", column_letters(each)) for each in repeated]),
+        Code.UNCLEAR_TABLE,
     )
 
 
@@ -87,15 +98,15 @@ def _slips(columns: Columns, lacks: list[str]) -> str:
     return "".join(f"; is {show(near)} meant to be {show(role)}?" for role, near in slips.items() if near)
 
 
-def _fixes(columns: Columns, lacks: list[str]) -> list[str]:
+def _fixes(columns: Columns, lacks: list[str]) -> list[Message]:
     if columns.clues.listed_parts is not None:
         return []
     guesses = _guess_roles(columns, lacks)
     is_bill = columns.has("quantity", "designator")
     named = [(role, _name_for_flag(columns.reading, column)) for role, column in guesses.items()]
     unguessed = [role for role in lacks if role not in guesses and not (role == "time" and is_bill)]
-    line = " ".join(flag("--column", f"{role}={name}") for role, name in (*named, *((r, "HEADING") for r in unguessed)))
-    fixes = [f"Say which is which, for instance: {line}"] if line else []
+    roles: list[tuple[str, str | Open]] = [*named, *((role, Open("HEADING")) for role in unguessed)]
+    fixes: list[Message] = ["Say which is which, for instance: " + fix(column=roles)] if roles else []
     rivals = [each for each in columns.unknown() if columns.body.is_numeric(each) and each not in guesses.values()]
     if rivals and ("time" in guesses or "quantity" in guesses):
         names = show_all([columns.reading.name(each) for each in rivals])
@@ -106,7 +117,8 @@ def _fixes(columns: Columns, lacks: list[str]) -> list[str]:
     if "part" in lacks and columns.has("designator"):
         fixes.append("A designator names a place, and no feeder: export the part number, or the value and the package")
     if "time" in lacks and ("time" not in guesses or is_bill or "part" in lacks):
-        fixes.append("If it has no times, give --piece-time T for the time to fit one piece, or --parts FILE")
+        for_all = fix(piece_time=Open("T")) + gloss(" for the time to fit one piece")
+        fixes.append("If it has no times, give " + for_all + ", or " + fix(parts=Open("FILE")))
     return fixes
 
 

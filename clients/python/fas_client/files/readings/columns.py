@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from fas._findings import Code, fix
 from fas_client.files.faults import show
 from fas_client.files.notation.headings import Hint, hint, key, plain_hint, squeezed, timed_station
 from fas_client.files.readings.grid import Body
@@ -71,8 +72,8 @@ class Columns:
         twins = [column for column in twins if column in columns]
         if len(twins) > 1 and key(self.heading(columns[0])):
             letters = " and ".join(map(column_letters, twins))
-            fix = f"rename all but one, or give --column {role}={column_letters(twins[0])}"
-            self.reading.fault(None, f"columns {letters} are each headed {show(role)}; {fix}")
+            advice = "rename all but one, or give " + fix(column={role: column_letters(twins[0])})
+            self.reading.fault(None, f"columns {letters} are each headed {show(role)}; " + advice, Code.DUPLICATE)
         self.take(role, columns[0])
 
 

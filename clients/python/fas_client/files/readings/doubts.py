@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from fas_client.files.faults import flag, nearest, show, show_all
+from fas._findings import Code, fix
+from fas_client.files.faults import nearest, show, show_all
 from fas_client.files.notation.headings import hint, key
 from fas_client.files.notation.labels import is_summary
 from fas_client.files.notation.numbers import amount
@@ -26,13 +27,18 @@ def add_doubts(reading: Reading, grid: Grid, wanted: Iterable[str], ignored: Ite
     _check_slips(reading, [role for role in wanted if role not in reading.roles], set(reading.unread) - set(ignored))
     for row, label in reading.titles():
         if is_summary(label) and sum(amount(text) is not None for text in grid.texts[row]):
-            reading.warn(None, f"this row stands above the header, and is not read: {show(label)}", row)
+            reading.warn(None, f"this row stands above the header, and is not read: {show(label)}", Code.NOT_READ, row)
     _doubt_hidden(reading)
     _doubt_merged(reading)
     _doubt_sides(reading, grid)
     for row in reading.sheet.mended_rows:
         if row >= reading.first_row:
-            reading.warn(None, 'a quote (") inside a quoted value is read as an inch mark, here and wherever else', row)
+            reading.warn(
+                None,
+                'a quote (") inside a quoted value is read as an inch mark, here and wherever else',
+                Code.ASSUMED,
+                row,
+            )
             break
 
 
@@ -45,28 +51,35 @@ def _check_slips(reading: Reading, absent: list[str], unread: set[int]) -> None:
         if hint(heading) is not None:
             continue
         if near := nearest(key(heading), needed, cutoff=0.83):
-            fix = f"If so, correct it; if not, give {flag('--column', f'ignore={heading}')}"
-            reading.fault(column, f"is {show(heading)} meant to be {show(near)}? {fix}")
+            advice = "If so, correct it; if not, give " + fix(column={"ignore": heading})
+            reading.fault(column, f"is {show(heading)} meant to be {show(near)}? " + advice, Code.UNCLEAR_TABLE)
         elif near := nearest(key(heading), spellings, cutoff=0.85):
             message = f"did you mean {show(spellings[near])}? If not, give it a name that is less like it"
-            reading.fault(column, f"{show(heading)} is not a known column; {message}")
+            reading.fault(column, f"{show(heading)} is not a known column; {message}", Code.UNCLEAR_TABLE)
 
 
 def _doubt_hidden(reading: Reading) -> None:
     sheet = reading.sheet
     if hidden := [row for row in reading.rows if row in sheet.hidden_rows]:
-        reading.warn(None, "this row is hidden or filtered out, and is read all the same, as are any others", hidden[0])
+        reading.warn(
+            None,
+            "this row is hidden or filtered out, and is read all the same, as are any others",
+            Code.ASSUMED,
+            hidden[0],
+        )
     if columns := sorted(sheet.hidden_columns & reading.read_columns().keys()):
         names = show_all([reading.name(column) for column in columns])
-        reading.warn(columns[0], f"hidden columns are read all the same: {names}; delete any that are out of date")
+        reading.warn(
+            columns[0], f"hidden columns are read all the same: {names}; delete any that are out of date", Code.ASSUMED
+        )
 
 
 def _doubt_sides(reading: Reading, grid: Grid) -> None:
     for column in reading.columns("side"):
         sides = {grid.texts[row][column] for row in reading.rows if row not in reading.unfitted} - {""}
         if len(sides) > 1:
-            fix = "for a pass of each, save each side as a file of its own in one folder"
-            reading.warn(column, f"the sides {show_all(sorted(sides))} are planned as one pass; {fix}")
+            advice = "for a pass of each, save each side as a file of its own in one folder"
+            reading.warn(column, f"the sides {show_all(sorted(sides))} are planned as one pass; {advice}", Code.ASSUMED)
 
 
 def _doubt_merged(reading: Reading) -> None:
@@ -87,7 +100,7 @@ def _doubt_merged(reading: Reading) -> None:
         names += f" and {len(found) - 10} more" if len(found) > 10 else ""
         message = f"a merged number is read in full for each place that it covers ({names}); if they share it, split it"
         (row, column), _ = found[0]
-        reading.warn(column, message, row)
+        reading.warn(column, message, Code.ASSUMED, row)
 
 
 def _name(position: Position) -> str:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from fas_client.files.faults import flag, show
+from fas._findings import Code, otherwise
+from fas_client.files.faults import show
 from fas_client.files.notation.designators import are_designators
 from fas_client.files.notation.headings import squeezed
 from fas_client.files.readings.columns import Columns
@@ -62,8 +63,8 @@ def _take_part(columns: Columns, numbers: list[int], *, is_bill: bool) -> None:
     has_both = plain and numbers and plain[0] not in numbers
     if reading.is_complete and has_both and not body.matches(plain[0], numbers[0]):
         name, number = columns.heading(plain[0]), columns.heading(numbers[0])
-        fix = f"{flag('--column', f'part={name}')} says otherwise"
-        reading.warn(numbers[0], f"{show(number)} is read as the feeder, as {show(name)} does not match it; {fix}")
+        told = f"{show(number)} is read as the feeder, as {show(name)} does not match it"
+        reading.warn(numbers[0], told + otherwise(column={"part": name}), Code.ASSUMED)
         columns.take("part", numbers[0])
         return columns.take("description", plain[0])
     if plain and (reading.is_complete or reading.products) and (body.values(plain[0]) or not numbers):

@@ -6,7 +6,8 @@ import math
 import re
 from collections.abc import Callable, Sequence
 
-from fas_client.files.faults import flag, show, show_all
+from fas._findings import Code, fix
+from fas_client.files.faults import show, show_all
 from fas_client.files.notation import vocabulary
 from fas_client.files.notation.headings import key, plain_hint, squeezed, words
 from fas_client.files.notation.labels import demand_rank, is_summary, may_be_summary, product_key, shape
@@ -65,8 +66,10 @@ def take_models_without_demand(columns: Columns) -> None:
     names = columns.body.column(labels[0])
     for edge in (0, -1):
         if names[edge] and not shape(names[edge]) and sum(not shape(name) for name in names) == 1:
-            fix = f"give {flag('--column', f'demand={names[edge]}')}, or --demand 1 if it is a task"
-            columns.reading.fault(labels[0], f"does {show(names[edge])} give the demand? Then {fix}", rows[edge])
+            advice = "give " + fix(column={"demand": names[edge]}) + ", or " + fix(demand=1) + " if it is a task"
+            columns.reading.fault(
+                labels[0], f"does {show(names[edge])} give the demand? Then " + advice, Code.UNCLEAR_TABLE, rows[edge]
+            )
 
 
 def _find_models(columns: Columns) -> None:
@@ -101,14 +104,16 @@ def _doubt_models(columns: Columns) -> None:
     """Nothing but their numbers says that these columns are products, and workers' times would look the same."""
     reading, clues = columns.reading, columns.clues
     names = [columns.heading(each) for each in reading.products]
-    as_workers = " ".join(flag("--column", f"time at S{at}={name}") for at, name in enumerate(names[:10], 1))
+    as_workers = fix(column={f"time at S{at}": name for at, name in enumerate(names[:10], 1)})
     has_gaps = any(len(columns.body.values(each)) < len(columns.body.rows) for each in reading.products)
     if has_gaps and len(names) == clues.stations and not clues.has_demand:
-        fix = f"give --demand 1 if they are products, or {as_workers}"
-        reading.fault(None, f"{show_all(names)} could be products, or the times at each station; {fix}")
+        advice = "give " + fix(demand=1) + " if they are products, or " + as_workers
+        reading.fault(
+            None, f"{show_all(names)} could be products, or the times at each station; " + advice, Code.UNCLEAR_TABLE
+        )
     else:
-        fix = f"if one is the time, give {flag('--column', f'time={names[0]}')}; if they are stations, {as_workers}"
-        reading.warn(None, f"each of {show_all(names)} is read as a product; {fix}")
+        advice = "if one is the time, give " + fix(column={"time": names[0]}) + "; if they are stations, " + as_workers
+        reading.warn(None, f"each of {show_all(names)} is read as a product; " + advice, Code.ASSUMED)
 
 
 def _find_demand_row(columns: Columns) -> tuple[int, int, list[int]] | None:
@@ -196,7 +201,9 @@ def _take(columns: Columns, candidates: list[int]) -> None:
     for column in (*summaries, *(each for each in candidates if each not in products)):
         columns.free.pop(column, None)
         name = show(columns.heading(column))
-        reading.warn(column, f"{name} is taken for a total or an average of the products, and is not read")
+        reading.warn(
+            column, f"{name} is taken for a total or an average of the products, and is not read", Code.NOT_READ
+        )
 
 
 def _demand(columns: Columns, column: int) -> float | None:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Set
 
-from fas_client.files.faults import flag, show, show_all
+from fas._findings import OPEN, Code, Open, fix
+from fas_client.files.faults import show, show_all
 from fas_client.files.notation import vocabulary
 from fas_client.files.notation.dates import date_readings, time_of_day
 from fas_client.files.notation.headings import LOOSE, Hint, is_unit, main_words, squeezed, squeezed_all
@@ -50,9 +51,8 @@ def interpret_orders(sheet: Sheet, products: Set[str], given: Iterable[tuple[str
     _take_order_as_product(reading, body, products)
     if "product" not in reading.roles and (len(products) > 1 or not reading.roles):
         found = show_all([text for text in texts if text], 100) or "nothing"
-        reading.refusal = (
-            f"a table of orders needs a column of products, and has {found}; give --column product=HEADING"
-        )
+        advice = "give " + fix(column={"product": Open("HEADING")})
+        reading.refuse(f"a table of orders needs a column of products, and has {found}; " + advice, Code.UNCLEAR_TABLE)
         return reading
     _sort_rows(reading, grid, products)
     for role in TIMES:
@@ -90,13 +90,14 @@ def _find_header(grid: Grid, products: Set[str], given: list[tuple[str, str]]) -
 def _take_given(reading: Reading, role: str, heading: str) -> bool:
     columns = named_columns(reading, heading)
     if len(columns) > 1:
-        fix = f"give its letter, as in --column {role}={column_letters(columns[0])}"
-        reading.refusal = f"more than one column is headed {show(heading)}; {fix}"
+        advice = "give its letter, as in " + fix(column={role: column_letters(columns[0])})
+        reading.refuse(f"more than one column is headed {show(heading)}; " + advice, Code.AMBIGUOUS)
     elif not columns:
         found = show_all([each.text for each in reading.headings if each.text], 100) or "missing"
-        reading.refusal = f"no column is headed {show(heading)}, which --column names; the headings are {found}"
+        fault = f"no column is headed {show(heading)}, which " + fix(column=OPEN) + " names"
+        reading.refuse(fault + f"; the headings are {found}", Code.UNKNOWN_NAME)
     elif role in reading.roles:
-        reading.refusal = f"--column names two of these columns as the {role}; keep one"
+        reading.refuse(fix(column=OPEN) + f" names two of these columns as the {role}; keep one", Code.DUPLICATE)
     elif role != "ignore":
         reading.roles[role] = columns
     return not reading.refusal
@@ -141,7 +142,9 @@ def _take(reading: Reading, body: Body, free: dict[int, Hint | None], role: str,
     for twin in (at for at in free if heading and reading.headings[at].text == heading):
         if body.column(twin) != body.column(column):
             letters = f"{column_letters(column)} and {column_letters(twin)}"
-            reading.fault(None, f"columns {letters} are each headed {show(heading)}; rename or delete one")
+            reading.fault(
+                None, f"columns {letters} are each headed {show(heading)}; rename or delete one", Code.DUPLICATE
+            )
 
 
 def _take_time_of_day(reading: Reading, body: Body, free: dict[int, Hint | None], role: str) -> None:
@@ -190,7 +193,7 @@ def _sort_rows(reading: Reading, grid: Grid, products: Set[str]) -> None:
         if ended := [row for row in reading.rows if squeezed(grid.texts[row][column]) in _ENDED]:
             more = f", as are {len(ended) - 1} more like it" if ended[1:] else ""
             told = f"this order is {show(grid.texts[ended[0]][column])}, and is scheduled all the same{more}"
-            reading.warn(column, f"{told}; delete the rows that are not to be made", ended[0])
+            reading.warn(column, f"{told}; delete the rows that are not to be made", Code.SUSPICIOUS, ended[0])
 
 
 def _take_units(reading: Reading, texts: list[str]) -> None:
@@ -208,12 +211,14 @@ def _doubt_unread(reading: Reading, body: Body, free: Mapping[int, Hint | None])
     if "quantity" not in reading.roles and numbers:
         _ask(reading, numbers[0], "quantity", "the quantities")
     elif "quantity" not in reading.roles:
-        reading.warn(None, "no column gives a quantity, so each row is an order for one unit")
+        reading.warn(None, "no column gives a quantity, so each row is an order for one unit", Code.ASSUMED)
     if "due" not in reading.roles and (dates := [at for at in unknown if _holds_dates(reading, body, at)]):
         _ask(reading, dates[0], "due", "the due dates")
 
 
 def _ask(reading: Reading, column: int, role: str, what: str) -> None:
     name = reading.name(column)
-    yes, no = (flag("--column", f"{'' if each == 'due' else 'orders.'}{each}={name}") for each in (role, "ignore"))
-    reading.fault(column, f"does {show(name)} hold {what}? If so, give {yes}; if not, give {no}")
+    yes, no = (fix(column={each if each == "due" else f"orders.{each}": name}) for each in (role, "ignore"))
+    reading.fault(
+        column, f"does {show(name)} hold {what}? If so, give " + yes + "; if not, give " + no, Code.UNCLEAR_TABLE
+    )

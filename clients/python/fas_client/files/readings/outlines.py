@@ -6,7 +6,8 @@ import math
 import re
 from itertools import pairwise
 
-from fas_client.files.faults import flag, show
+from fas._findings import Code, fix
+from fas_client.files.faults import show
 from fas_client.files.notation.ids import is_nothing
 from fas_client.files.notation.numbers import amount
 from fas_client.files.readings.grid import Grid
@@ -46,10 +47,10 @@ def subassemblies(reading: Reading, grid: Grid, rows: list[int]) -> dict[int, st
         # One word that heads numbered levels, as FG does L1 and L2, is the product's. Other words have no known order.
         is_head = worded[0] == min(levels) and len({levels[row] for row in worded}) == 1
         if not is_head or 0 in depths.values():
-            fix = "number the levels, with 0 for a product and 1 for what the cell fits"
-            flat = flag("--column", f"ignore={reading.name(column)}")
-            message = f"{show(levels[worded[0]])} does not say how deep this row stands; {fix}, or give {flat}"
-            reading.fault(column, f"{message} if every row is fitted", worded[0])
+            advice = "number the levels, with 0 for a product and 1 for what the cell fits"
+            flat = fix(column={"ignore": reading.name(column)})
+            message = f"{show(levels[worded[0]])} does not say how deep this row stands; {advice}, or give " + flat
+            reading.fault(column, message + " if every row is fitted", Code.UNCLEAR_TABLE, worded[0])
             return {}
         depths |= dict.fromkeys(worded, 0)
     top = min(depths.values(), default=0)
@@ -90,7 +91,10 @@ def _as_totals(reading: Reading, grid: Grid, found: list[int]) -> dict[int, str]
     for row in found:
         for column in (each for each in reading.columns("after", "before") if not is_nothing(grid.texts[row][each])):
             reading.fault(
-                column, "this task only heads others, so its precedences would be lost; give them to those", row
+                column,
+                "this task only heads others, so its precedences would be lost; give them to those",
+                Code.UNSUPPORTED,
+                row,
             )
     return dict.fromkeys(found, "a total")
 

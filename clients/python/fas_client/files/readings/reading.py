@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from fas._findings import Code, Message
 from fas_client.files.readings.grid import shown
 from fas_client.files.sheets.sheet import Sheet, column_letters
 
@@ -52,7 +53,8 @@ class Doubt:
 
     row: int
     column: int | None
-    message: str
+    message: Message
+    code: Code
     is_fault: bool = False
 
 
@@ -97,7 +99,7 @@ class Reading:
     left_out: list[LeftOut] = field(default_factory=list)
     unread: list[int] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
-    refusal: str = ""
+    refusal: Doubt | None = None
 
     def column(self, role: str) -> int | None:
         return self.roles[role][0] if role in self.roles else None
@@ -115,11 +117,15 @@ class Reading:
         """The column's heading or, if it has none, its letter."""
         return self.headings[column].text or column_letters(column)
 
-    def warn(self, column: int | None, message: str, row: int | None = None) -> None:
-        self.doubts.append(Doubt(self.header if row is None else row, column, message))
+    def warn(self, column: int | None, message: Message, code: Code, row: int | None = None) -> None:
+        self.doubts.append(Doubt(self.header if row is None else row, column, message, code))
 
-    def fault(self, column: int | None, message: str, row: int | None = None) -> None:
-        self.doubts.append(Doubt(self.header if row is None else row, column, message, is_fault=True))
+    def fault(self, column: int | None, message: Message, code: Code, row: int | None = None) -> None:
+        self.doubts.append(Doubt(self.header if row is None else row, column, message, code, is_fault=True))
+
+    def refuse(self, message: Message, code: Code) -> None:
+        """Say why the grid is no table at all."""
+        self.refusal = Doubt(self.header, None, message, code, is_fault=True)
 
     def titles(self) -> Iterator[tuple[int, str]]:
         """Each filled row above the header, with its first text."""

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from itertools import groupby
 
-from fas_client.files.faults import flag, show
+from fas._findings import Code, fix, otherwise
+from fas_client.files.faults import show
 from fas_client.files.notation import vocabulary
 from fas_client.files.notation.headings import squeezed, words
 from fas_client.files.notation.labels import is_not_fitted
@@ -126,10 +127,14 @@ def _take_pieces(columns: Columns, *, is_timed: bool) -> None:
             reading.roles["piece_time"] = reading.roles.pop("time")
         for column in quantities[:1] if columns.has("time") else ():
             name = reading.name(column)
-            fix = f"if it is for one piece, give {flag('--column', f'quantity={name}')}"
+            advice = "if it is for one piece, give " + fix(column={"quantity": name})
             if columns.has("product") and not columns.has("demand"):
-                fix += f"; if this is the demand, {flag('--column', f'demand={name}')}"
-            reading.warn(column, f"{show(name)} is not read: a row's time must be that of all its pieces; {fix}")
+                advice += "; if this is the demand, " + fix(column={"demand": name})
+            reading.warn(
+                column,
+                f"{show(name)} is not read: a row's time must be that of all its pieces; " + advice,
+                Code.NOT_READ,
+            )
             del columns.free[column]
         if not columns.has("product"):
             outlines = columns.suggested("level")
@@ -149,8 +154,8 @@ def _take_pieces(columns: Columns, *, is_timed: bool) -> None:
     if (quantity := reading.column("quantity")) is not None:
         for rival in columns.suggested("quantity")[:1] if quantity not in columns.given else ():
             name = reading.name(rival)
-            fix = f"{flag('--column', f'quantity={name}')} says otherwise"
-            reading.warn(quantity, f"the pieces are read from {show(reading.name(quantity))}, not {show(name)}; {fix}")
+            told = f"the pieces are read from {show(reading.name(quantity))}, not {show(name)}"
+            reading.warn(quantity, told + otherwise(column={"quantity": name}), Code.ASSUMED)
         units = sorted(columns.suggested("unit"), key=lambda each: abs(each - quantity - 0.5))
         measured = [each for each in units if any(text.lower() in vocabulary.MEASURES for text in body.values(each))]
         columns.take_one("unit", [each for each in measured if each == units[0]])
@@ -169,8 +174,10 @@ def _doubt_uncounted(columns: Columns) -> None:
             continue
         if all(text.isdecimal() for text in body.sample(column)) and not body.is_counter(column):
             name = columns.reading.name(column)
-            fix = f"give {flag('--column', f'quantity={name}')}, or {flag('--column', f'ignore={name}')}"
-            return columns.reading.fault(column, f"no column counts the pieces, unless it is {show(name)}; {fix}")
+            advice = "give " + fix(column={"quantity": name}) + ", or " + fix(column={"ignore": name})
+            return columns.reading.fault(
+                column, f"no column counts the pieces, unless it is {show(name)}; " + advice, Code.UNCLEAR_TABLE
+            )
     return None
 
 

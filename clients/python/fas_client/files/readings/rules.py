@@ -7,7 +7,8 @@ import re
 from collections.abc import Set
 from graphlib import CycleError, TopologicalSorter
 
-from fas_client.files.faults import flag, nearest, show, show_all
+from fas._findings import OPEN, Code, fix, gloss
+from fas_client.files.faults import nearest, show, show_all
 from fas_client.files.notation.headings import LOOSE, key, words
 from fas_client.files.notation.ids import AmbiguousListError, is_nothing, read_precedences
 from fas_client.files.notation.numbers import amount
@@ -103,10 +104,12 @@ def find_unnamed_rules(columns: Columns) -> None:
     headed = [each for each in columns.free if any(columns.heading(each) in body.values(own)[:200] for own in ids[:2])]
     if len(headed) > 1 and len(headed) * 2 >= len(body.rows) and not columns.has("after", "before"):
         names = show_all([reading.name(each) for each in headed])
-        fix = 'list them in a column "predecessors", or as pairs in a file for --precedences'
+        advice = 'list them in a column "predecessors", or as pairs in ' + gloss("a file for ") + fix(precedences=OPEN)
         if reading.is_one_way or not columns.clues.has_order:
             reading.fault(
-                headed[0], f"{names} are this table's own ids, so they look like a matrix of precedences; {fix}"
+                headed[0],
+                f"{names} are this table's own ids, so they look like a matrix of precedences; " + advice,
+                Code.UNCLEAR_TABLE,
             )
             return
     owners = [] if columns.has("product") else columns.suggested("owner", "product")
@@ -120,16 +123,18 @@ def find_unnamed_rules(columns: Columns) -> None:
         pairs = itertools.product(reading.columns("after", "before"), ids)
         if mirrored := [each for each, own in pairs if _is_mirror(body, column, each, own, columns.product)]:
             reading.warn(
-                column, f"{show(name)} repeats {show(reading.name(mirrored[0]))} from the other end, and adds nothing"
+                column,
+                f"{show(name)} repeats {show(reading.name(mirrored[0]))} from the other end, and adds nothing",
+                Code.NOT_READ,
             )
             continue
         message = (
             f"{show(name)} holds this table's own ids, so it looks like a rule, but no heading says which; "
-            f"give {flag('--column', f'after={name}')} if it lists what comes earlier. In place of after, before says "
+            "give " + fix(column={"after": name}) + " if it lists what comes earlier. In place of after, before says "
             "that it lists what comes later, and together or apart what must or must not share the station"
         )
         is_settled = columns.has("after", "before") or (columns.clues.has_order and not reading.is_one_way)
-        (reading.warn if is_settled else reading.fault)(column, message)
+        (reading.warn if is_settled else reading.fault)(column, message, Code.UNCLEAR_TABLE)
 
 
 def _refuse_tree(columns: Columns, column: int) -> None:
@@ -141,7 +146,8 @@ def _refuse_tree(columns: Columns, column: int) -> None:
             f"{show(name)} names the assembly that each row belongs to, so assemblies would "
             'be counted beside their pieces; keep the rows that the cell fits, with a column "product", or list each '
             'assembly above its pieces, with a column "level". If every row is fitted, give '
-            + flag("--column", f"ignore={name}"),
+            + fix(column={"ignore": name}),
+            Code.UNCLEAR_TABLE,
         )
 
 

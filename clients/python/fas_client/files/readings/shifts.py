@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from functools import cache
 
+from fas._findings import Code
 from fas_client.files.faults import show
 from fas_client.files.notation.labels import shape
 from fas_client.files.notation.numbers import amount
@@ -34,13 +35,13 @@ def check_shifts(reading: Reading, grid: Grid) -> None:
         last = grid.filled(row)[-1]
         text = grid.texts[row][last]
         if last >= width and last not in read:
-            reading.fault(last, f"{show(text)} stands beyond the last heading; {fix}", row)
+            reading.fault(last, f"{show(text)} stands beyond the last heading; {fix}", Code.MALFORMED, row)
         elif last < width and len(sheet.rows[row]) > usual and not is_habit:
             # The row merely ends in a spare delimiter if its last value could not stand one column further left.
             is_needed = read.get(last) in _NEEDED and reading.kind != Kind.BILL and not has_gaps(last)
             if not is_needed and not (read.get(last - 1) in NUMERIC and _kind(text) == "text"):
                 count = f"this row has {len(sheet.rows[row])} values and the others {usual}"
-                reading.fault(last, f"{count}, so {show(text)} may belong further left; {fix}", row)
+                reading.fault(last, f"{count}, so {show(text)} may belong further left; {fix}", Code.MALFORMED, row)
     _doubt_stray_numbers(reading, grid, fix)
     _check_spilt_lists(reading, grid, fix)
 
@@ -66,7 +67,7 @@ def _extend_last_list(reading: Reading, grid: Grid) -> None:
     if (is_habit and is_ordered) or all(_kind(text) == "text" for _, text in entries):
         reading.roles[role].extend(range(last + 1, grid.width))
         message = f"the values to the right of {show(reading.name(last))} are read as more of its list"
-        reading.warn(last + 1, message, long_rows[0])
+        reading.warn(last + 1, message, Code.ASSUMED, long_rows[0])
 
 
 def _check_spilt_lists(reading: Reading, grid: Grid, fix: str) -> None:
@@ -82,7 +83,9 @@ def _check_spilt_lists(reading: Reading, grid: Grid, fix: str) -> None:
             first, text = grid.texts[row][column : column + 2]
             is_place = read[column] == "designator" and shape(text) == shape(first) and text[0].isalpha()
             if first and text != first and (is_place or (read[column] != "designator" and text in ids)):
-                reading.fault(column + 1, f"{show(text)} looks like more of the list before it; {fix}", row)
+                reading.fault(
+                    column + 1, f"{show(text)} looks like more of the list before it; {fix}", Code.MALFORMED, row
+                )
 
 
 def _doubt_stray_numbers(reading: Reading, grid: Grid, fix: str) -> None:
@@ -96,4 +99,9 @@ def _doubt_stray_numbers(reading: Reading, grid: Grid, fix: str) -> None:
             text = show(grid.texts[numbers[0]][column])
             lengths = sorted(len(reading.sheet.rows[row]) for row in reading.rows)
             tell = reading.fault if len(reading.sheet.rows[numbers[0]]) > lengths[-2] else reading.warn
-            tell(column, f"{text} is the only number in this column, which is not read; {fix}", numbers[0])
+            tell(
+                column,
+                f"{text} is the only number in this column, which is not read; {fix}",
+                Code.SUSPICIOUS,
+                numbers[0],
+            )

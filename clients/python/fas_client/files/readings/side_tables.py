@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Set
 
+from fas._findings import Code
 from fas_client.files.faults import show_all
 from fas_client.files.notation import vocabulary
 from fas_client.files.notation.headings import hint, is_unit, main_words, time_unit
@@ -33,7 +34,8 @@ def interpret_pairs(sheet: Sheet, tasks: Set[str] | None = None) -> Reading:
     first = next((row for row in rows if tasks and not tasks.isdisjoint(grid.texts[row])), None)
     if first is None or len(grid.filled(first)) != 2:
         reading = _start(grid, -1, PAIRS, {})
-        reading.refusal = "a table of pairs needs two columns of the cell's operations, the earlier one first"
+        needs = "a table of pairs needs two columns of the cell's operations, the earlier one first"
+        reading.refuse(needs, Code.UNCLEAR_TABLE)
         return reading
     # What stands right above the first pair is its header, in whatever language, unless it looks like a pair too.
     above = [row for row in rows if row < first and not all(amount(grid.texts[row][at]) for at in grid.filled(row))]
@@ -106,7 +108,8 @@ def _start(grid: Grid, header: int, kind: str, roles: dict[str, int]) -> Reading
 def _refuse(grid: Grid, kind: str, needs: str) -> Reading:
     widest = max(grid.top_rows, key=lambda row: len(grid.filled(row)), default=-1)
     reading = _start(grid, widest, kind, {})
-    reading.refusal = f"{needs}; it has {show_all([each.text for each in reading.headings if each.text]) or 'nothing'}"
+    found = show_all([each.text for each in reading.headings if each.text]) or "nothing"
+    reading.refuse(f"{needs}; it has {found}", Code.UNCLEAR_TABLE)
     return reading
 
 

@@ -9,6 +9,7 @@ from collections.abc import Set
 from functools import cached_property
 from statistics import fmean
 
+from fas._findings import Code
 from fas_client.files.faults import show
 from fas_client.files.notation.headings import squeezed, words
 from fas_client.files.notation.ids import is_nothing, is_total
@@ -102,7 +103,7 @@ class Summaries:
         if own > self._longest or not {*words(label), squeezed(label)}.isdisjoint(LINE_WORDS):
             return True
         message = f"{show(label)} is unlike the other ids, and is read as a task; if it is none, remove the row"
-        self._reading.warn(self._labels[0], message, row)
+        self._reading.warn(self._labels[0], message, Code.SUSPICIOUS, row)
         return False
 
     def _is_suspect(self, text: str) -> bool:
@@ -140,7 +141,7 @@ class Summaries:
                 message = (
                     f"{show(label)} is read as a task, though nothing ties it to the others; remove it if it is none"
                 )
-                self._reading.warn(self._labels[0], message, row)
+                self._reading.warn(self._labels[0], message, Code.SUSPICIOUS, row)
             return ""
         elif not is_last or terms < 3 or (shape(label) and not self._is_odd(label)):
             return ""
@@ -148,7 +149,7 @@ class Summaries:
             return TOTAL
         if may_be_summary(label) or terms:
             message = f"{show(label)} is read as a part; if this row is a total, remove it"
-            self._reading.warn(self._labels[0], message, row)
+            self._reading.warn(self._labels[0], message, Code.SUSPICIOUS, row)
         return ""
 
     def _is_statistic(self, row: int) -> bool:

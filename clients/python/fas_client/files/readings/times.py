@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from fas_client.files.faults import flag, show, show_all
+from fas._findings import Code, Open, fix, otherwise
+from fas_client.files.faults import show, show_all
 from fas_client.files.notation import vocabulary
 from fas_client.files.notation.headings import (
     CYCLE_TIME,
@@ -67,7 +68,7 @@ def take_workers(columns: Columns) -> None:
         del columns.free[column]
     if not all(_is_station(columns, column) for column in found):
         names = show_all([columns.heading(column) for column in found])
-        reading.warn(None, f"{names} are read as the times at the stations, which stand in this order")
+        reading.warn(None, f"{names} are read as the times at the stations, which stand in this order", Code.ASSUMED)
 
 
 def _is_worker(columns: Columns, column: int) -> bool:
@@ -140,9 +141,13 @@ def _beside_takt(columns: Columns, takt: int) -> int:
         return unknown[0]
     if unknown:
         names = [reading.name(each) for each in unknown]
-        fix = f"if the time is under {show_all(names)}, give {flag('--column', f'time={names[0]}')} or the like"
+        advice = f"if the time is under {show_all(names)}, give " + fix(column={"time": names[0]}) + " or the like"
         tell = reading.warn if reading.is_complete else reading.fault
-        tell(None, f"{show(reading.name(takt))} does not look like the time of each row's own work; {fix}")
+        tell(
+            None,
+            f"{show(reading.name(takt))} does not look like the time of each row's own work; " + advice,
+            Code.UNCLEAR_TABLE,
+        )
     return takt
 
 
@@ -155,8 +160,8 @@ def take_time_unit(columns: Columns) -> None:
             continue
         columns.take("unit", column)
         if len(units) > 1:
-            fix = 'use one throughout, or write each time with its unit, as in "2 min"'
-            reading.fault(column, f"the times are in {show_all(sorted(units))}; {fix}")
+            advice = 'use one throughout, or write each time with its unit, as in "2 min"'
+            reading.fault(column, f"the times are in {show_all(sorted(units))}; {advice}", Code.CONFLICT)
         elif not reading.is_complete:
             reading.headings[time] = replace(reading.headings[time], unit=units.pop())
 
@@ -186,9 +191,9 @@ def take_time(columns: Columns) -> None:
         vague = [each for each in candidates if classes[each] == OTHER]
         if len(vague) > 1 and len(own := [each for each in vague if not is_summary(columns.heading(each))]) != 1:
             names = [columns.heading(each) for each in vague]
-            fix = f"give {flag('--column', f'time={names[0]}')} or the like"
-            fix += "" if columns.has("product") else ", or --demand 1 if each is the time of a product"
-            reading.fault(None, f"each of {show_all(names)} could be the time; {fix}")
+            advice = "give " + fix(column={"time": names[0]}) + " or the like"
+            advice += "" if columns.has("product") else ", or " + fix(demand=1) + " if each is the time of a product"
+            reading.fault(None, f"each of {show_all(names)} could be the time; " + advice, Code.UNCLEAR_TABLE)
         elif len(vague) > 1:
             best = own[0]
     rivals = [each for each in candidates if each != best and columns.body.values(each)]
@@ -196,8 +201,8 @@ def take_time(columns: Columns) -> None:
     if rivals or (classes[best] == TRAVEL and not reading.is_complete):
         other = reading.name((rivals or [best])[0])
         unread = f", and not from {show_all([reading.name(each) for each in rivals])}" if rivals else ""
-        fix = f"{flag('--column', f'time={other}') if rivals else '--column time=HEADING'} says otherwise"
-        reading.warn(best, f"the time is read from {show(reading.name(best))}{unread}; {fix}")
+        advice = otherwise(column={"time": other if rivals else Open("HEADING")})
+        reading.warn(best, f"the time is read from {show(reading.name(best))}{unread}" + advice, Code.ASSUMED)
 
 
 def timings(reading: Reading) -> list[int]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from fas._findings import Code
 from fas_client.files.faults import show, show_all
 from fas_client.files.notation import vocabulary
 from fas_client.files.notation.designators import designators, is_fiducial
@@ -60,7 +61,9 @@ def _marked(reading: Reading, grid: Grid, rows: list[int], notes: dict[int, str]
             is_under_heading = mentions_not_fitted(first := next(filter(None, texts))) and len(first) < 40
         elif some := _some_unfitted(reading, texts):
             reading.unfitted_pieces[row] = len(some)
-            reading.warn(None, f"{show_all(some, 100)}: not fitted, so not counted among this row's pieces", row)
+            reading.warn(
+                None, f"{show_all(some, 100)}: not fitted, so not counted among this row's pieces", Code.NOT_READ, row
+            )
         elif (
             is_under_heading
             or _has_no_value(reading, texts)
@@ -78,7 +81,7 @@ def _marked(reading: Reading, grid: Grid, rows: list[int], notes: dict[int, str]
                 message = (
                     f"{show(texts[said[0]])} may mean that this is not fitted, but it is read; if so, remove the row"
                 )
-                reading.warn(said[0], message, row)
+                reading.warn(said[0], message, Code.SUSPICIOUS, row)
 
 
 def _some_unfitted(reading: Reading, texts: list[str]) -> list[str]:
@@ -140,7 +143,7 @@ def _repeats(reading: Reading, grid: Grid, rows: list[int]) -> dict[int, str]:
             found[row] = "a second listing of the same pieces"
         elif again:
             message = f"{show_all([name for _, name in again])} stands on an earlier row too, and is counted on both"
-            reading.warn(place, message, row)
+            reading.warn(place, message, Code.SUSPICIOUS, row)
         seen.update(dict.fromkeys(keys, feeder))
     return found
 
@@ -154,4 +157,4 @@ def _doubt_bare_board(reading: Reading, grid: Grid, rows: list[int]) -> None:
         message = (
             f"{names} may be part of the bare board, and count as pieces; mark them DNP if nothing is fitted there"
         )
-        reading.warn(None, message, found[0])
+        reading.warn(None, message, Code.SUSPICIOUS, found[0])

@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Callable, Mapping
 from xml.parsers import expat
 
+from fas._findings import Code
 from fas_client.files.faults import refusal
 from fas_client.files.source import MB, limits
 
@@ -26,6 +27,7 @@ def unpack(data: bytes, place: str) -> dict[str, bytes]:
                 place,
                 f"too large: it unpacks to {size // MB:,} MB in {len(members):,} files, "
                 f"and the limit for a workbook of its size is {limit // MB} MB in {_MAX_MEMBERS:,}",
+                Code.TOO_LARGE,
             )
         wanted = (member for member in members if member.filename.lower().endswith((".xml", ".rels", "mimetype")))
         return {member.filename.replace("\\", "/"): _read(archive, member) for member in wanted}

@@ -10,6 +10,7 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import islice
 
+from fas._findings import Code
 from fas_client.files.encoding import Text
 from fas_client.files.faults import refusal
 from fas_client.files.notation.schemas import is_heading
@@ -35,11 +36,13 @@ def read_text_table(text: Text, name: str, place: str) -> Sheet:
     """Delimited text, text in aligned columns, or a board of OpenPnP."""
     content = text.content.rstrip("\x1a\0")
     if "\0" in content:
-        raise refusal(place, "this is not text; save it as CSV or as .xlsx")
+        raise refusal(place, "this is not text; save it as CSV or as .xlsx", Code.UNREADABLE)
     if board := read_board(content, name, place):
         return board
     if re.match(r"\s*<(\?xml|!doctype|html|table)", content, re.IGNORECASE):
-        raise refusal(place, "this is HTML or XML; open it in a spreadsheet and save it as CSV or as .xlsx")
+        raise refusal(
+            place, "this is HTML or XML; open it in a spreadsheet and save it as CSV or as .xlsx", Code.UNREADABLE
+        )
     csv.field_size_limit(max(csv.field_size_limit(), Limits().file_bytes))
     declared = _DECLARED.match(content)
     delimiter, headings = (declared[1], _ENOUGH) if declared else _find_delimiter(content[:200_000])

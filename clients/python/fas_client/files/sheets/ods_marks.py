@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from itertools import product
 
+from fas._findings import Code
 from fas_client.files.faults import refusal
 from fas_client.files.sheets.archive import scan
 from fas_client.files.sheets.marks import MAX_COLUMNS, NOT_COMPUTED, Marks, error_value
@@ -71,7 +72,9 @@ class _Scanner:
     def _count_text(self, length: int) -> None:
         self._text_size += max(length, 0) * len(self._rows) * len(self._columns)
         if self._text_size > limits().unpacked_bytes:
-            raise refusal(self._place, f"too large: the limit is {limits().unpacked_bytes // MB} MB of text")
+            raise refusal(
+                self._place, f"too large: the limit is {limits().unpacked_bytes // MB} MB of text", Code.TOO_LARGE
+            )
 
     def _mark(self, attributes: dict[str, str], shown: str) -> None:
         if attributes.get("calcext:value-type") == "error":

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from xml.parsers.expat import ExpatError
 
+from fas._findings import Code
 from fas_client.files.faults import refusal
 from fas_client.files.sheets.archive import scan
 from fas_client.files.sheets.sheet import Sheet
@@ -28,5 +29,7 @@ def read_board(content: str, name: str, place: str) -> Sheet | None:
     try:
         scan(content[content.index("<openpnp-board") :].encode(), on_tag)
     except (ExpatError, ValueError) as error:
-        raise refusal(place, f"this board file is damaged ({error}); open it in OpenPnP and save it again") from None
+        raise refusal(
+            place, f"this board file is damaged ({error}); open it in OpenPnP and save it again", Code.UNREADABLE
+        ) from None
     return Sheet(name, place, rows, headings=_HEADINGS)

@@ -11,6 +11,8 @@ from contextlib import suppress
 from itertools import chain, islice
 from typing import cast
 
+from fas._finding_messages import Place
+from fas._findings import Code
 from fas_client.errors import InvalidInputError
 from fas_client.files.faults import refusal, show
 from fas_client.files.notation.numbers import amount
@@ -73,13 +75,16 @@ class _Splitter:
             return mended, start + 1
         row, end = self._record(start, strict=False)
         if end > len(self._lines):
-            raise refusal(f"{self._place}, row {index + 1}", f'a quote (") is opened and never closed; {_FIX}')
+            raise refusal(self._row_place(index), f'a quote (") is opened and never closed; {_FIX}', Code.MALFORMED)
         if end == start + 1 and (self._hides_fields(row) or self._ditto.search(line)):
             raise self._refusal(index, f"joins several values of {show(line.strip())}")
         return row, end
 
+    def _row_place(self, index: int) -> Place:
+        return Place.of(self._place).then(f", row {index + 1}", row=index + 1)
+
     def _refusal(self, index: int, effect: str) -> InvalidInputError:
-        return refusal(f"{self._place}, row {index + 1}", f'a stray quote (") {effect}; {_FIX}')
+        return refusal(self._row_place(index), f'a stray quote (") {effect}; {_FIX}', Code.MALFORMED)
 
     def _is_well_quoted(self, lines: list[str]) -> bool:
         try:

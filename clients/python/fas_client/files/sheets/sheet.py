@@ -9,6 +9,8 @@ from datetime import datetime
 from itertools import repeat
 from typing import Any
 
+from fas._finding_messages import Place
+
 Position = tuple[int, int]
 Value = str | float | datetime | None
 Columns = Sequence[Sequence[Value]]
@@ -50,10 +52,11 @@ class Sheet:
     headings: tuple[str, ...] = ()
     mended_rows: Sequence[int] = ()
 
-    def at(self, row: int, column: int | None = None) -> str:
-        """Row -1 is the header that a format implies."""
-        place = self.place if row < 0 else f"{self.place}, row {row + 1}"
-        return place if column is None else f"{place}, column {column_letters(column)}"
+    def at(self, row: int, column: int | None = None) -> Place:
+        """The place of a row or of a cell, from their indices. Row -1 is the header that a format implies."""
+        place = Place.of(self.place)
+        place = place if row < 0 else place.then(f", row {row + 1}", row=row + 1)
+        return place if column is None else place.then(f", column {column_letters(column)}", column=column + 1)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,8 @@ from typing import cast
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from fas._finding_messages import Place
+from fas._findings import Code
 from fas_client.errors import InvalidInputError
 from fas_client.files.faults import refusal, show
 from fas_client.files.sheets.archive import repack, unpack
@@ -46,7 +48,7 @@ def open_workbook(data: bytes, place: str) -> Book:
 def _inspect(data: bytes, place: str) -> tuple[io.BytesIO, _MarksOfSheet]:
     if not data.startswith(b"PK"):
         if "EncryptedPackage".encode("utf-16-le") in data:
-            raise refusal(place, "the workbook is protected by a password; save a copy without one")
+            raise refusal(place, "the workbook is protected by a password; save a copy without one", Code.UNREADABLE)
         from fas_client.files.sheets.xls_marks import xls_marks
 
         marks = xls_marks(data, place)
@@ -56,13 +58,13 @@ def _inspect(data: bytes, place: str) -> tuple[io.BytesIO, _MarksOfSheet]:
         members.pop("content.xml", None)
         return repack(members), XlsxMarks(members).of_sheet
     if "content.xml" not in members:
-        raise refusal(place, "this is not an .xlsx, .xls or .ods workbook; save it as .xlsx")
+        raise refusal(place, "this is not an .xlsx, .xls or .ods workbook; save it as .xlsx", Code.UNREADABLE)
     marks = ods_marks(members["content.xml"], place)
     return repack(members), lambda name, _: marks[name]
 
 
 def _load(workbook: CalamineWorkbook, marks_of: _MarksOfSheet, name: str, book_place: str) -> Sheet:
-    place = f"{book_place}, sheet {show(name)}"
+    place = Place.of(book_place).then(f", sheet {show(name)}", sheet=name)
     with _blaming(place):
         marks = marks_of(name, place)
         rows = cast("list[list[object]]", workbook.get_sheet_by_name(name).to_python(skip_empty_area=False))
@@ -80,5 +82,7 @@ def _blaming(place: str) -> Iterator[None]:
         raise
     except BaseException as error:
         raise refusal(
-            place, f"the workbook is damaged or protected ({str(error)[:200]}); open it and save a copy as .xlsx"
+            place,
+            f"the workbook is damaged or protected ({str(error)[:200]}); open it and save a copy as .xlsx",
+            Code.UNREADABLE,
         ) from error

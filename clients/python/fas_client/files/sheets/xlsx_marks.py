@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping
 from functools import cache
 
+from fas._findings import Code
 from fas_client.files.faults import refusal
 from fas_client.files.sheets.archive import scan
 from fas_client.files.sheets.marks import MAX_COLUMNS, NOT_COMPUTED, Marks, error_value, is_padding
@@ -148,7 +149,9 @@ class _Scanner:
         if kind == "s":
             self._text_size += self._workbook.text_lengths.get(value.lstrip("0") or "0", 0)
             if self._text_size > limits().unpacked_bytes:
-                raise refusal(self._place, f"too large: the limit is {limits().unpacked_bytes // MB} MB of text")
+                raise refusal(
+                    self._place, f"too large: the limit is {limits().unpacked_bytes // MB} MB of text", Code.TOO_LARGE
+                )
         elif kind == "e":
             self.marks.unreadable[position] = error_value(value)
         elif self._has_formula and self._is_placeholder(kind, value):

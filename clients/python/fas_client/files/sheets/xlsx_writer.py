@@ -19,6 +19,8 @@ from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 
+from fas._finding_messages import Place
+from fas._findings import Code
 from fas_client.files.faults import refusal, show
 from fas_client.files.sheets.sheet import Draft, Value, column_letters, number_text, number_texts
 from fas_client.files.source import MAX_ROWS
@@ -31,7 +33,7 @@ _FIX = "save it as JSON or as a folder of CSV files"
 
 
 def write_xlsx(drafts: Sequence[Draft], place: str) -> bytes:
-    places = [f"{place}, sheet {show(draft.name)}" for draft in drafts]
+    places = [Place.of(place).then(f", sheet {show(draft.name)}", sheet=draft.name) for draft in drafts]
     for draft, sheet_place in zip(drafts, places, strict=True):
         _check_fit(draft, sheet_place)
     workbook = Workbook(write_only=True)
@@ -60,14 +62,20 @@ def write_xlsx(drafts: Sequence[Draft], place: str) -> bytes:
 
 def _check_fit(draft: Draft, place: str) -> None:
     if len(draft.rows) >= MAX_ROWS or len(draft.header) > _MAX_COLUMNS:
-        raise refusal(place, f"{len(draft.rows):,} rows by {len(draft.header):,} columns do not fit a sheet; {_FIX}")
+        raise refusal(
+            place,
+            f"{len(draft.rows):,} rows by {len(draft.header):,} columns do not fit a sheet; {_FIX}",
+            Code.UNWRITABLE,
+        )
     for heading in draft.header:
         _check_length(heading, place)
 
 
 def _check_length(text: str, place: str) -> None:
     if len(text) > _MAX_TEXT:
-        raise refusal(place, f"{show(text)} is longer than a spreadsheet's {_MAX_TEXT:,} characters; {_FIX}")
+        raise refusal(
+            place, f"{show(text)} is longer than a spreadsheet's {_MAX_TEXT:,} characters; {_FIX}", Code.UNWRITABLE
+        )
 
 
 def _add_header(sheet: Any, draft: Draft) -> None:

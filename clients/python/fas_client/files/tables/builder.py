@@ -8,8 +8,9 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
+from fas._findings import OPEN, Code, fix
 from fas.v1.instance_pb2 import Instance, Part, Product, Station
-from fas_client.files.faults import flag, show
+from fas_client.files.faults import show
 from fas_client.files.notation.ids import is_total
 from fas_client.files.readings.reading import Kind, LeftOut
 from fas_client.files.readings.summaries import TOTAL
@@ -62,7 +63,7 @@ class Builder:
         first, first_column = self._first_rows.setdefault((kind, name), (row, column))
         if name and first.sheet is row.sheet and (first is not row or first_column != column):
             other = first.place(first_column) if first.index == row.index else f"row {first.index + 1}"
-            row.error(column, f"the {kind} {show(name)} is listed twice, here and at {other}; keep one")
+            row.error(column, f"the {kind} {show(name)} is listed twice, here and at {other}; keep one", Code.DUPLICATE)
             return ""
         return name
 
@@ -83,7 +84,11 @@ class Builder:
             part.allowed_stations.extend(allowed)
         most = row.count("max_feeders")
         if most == 0:
-            row.error("max_feeders", "0 would leave the part with no feeder; write 1 or more, or nothing for 1")
+            row.error(
+                "max_feeders",
+                "0 would leave the part with no feeder; write 1 or more, or nothing for 1",
+                Code.INVALID_VALUE,
+            )
         elif most is not None and self._is_new("feeder counts for the part", part.id, most, row, "max_feeders"):
             part.max_feeders = most
         self._place_today(part, row)
@@ -94,7 +99,11 @@ class Builder:
         if not row.has(column):
             return
         if column == "current_stations" and row.has("current_station"):
-            row.error(column, f"{show(row.id('current_station'))} is under current_station; list all in one of the two")
+            row.error(
+                column,
+                f"{show(row.id('current_station'))} is under current_station; list all in one of the two",
+                Code.CONFLICT,
+            )
             return
         one = row.id(column) if column == "current_station" else ""
         is_one = column == "current_station" and (not one or one in self._station_names)
@@ -113,12 +122,18 @@ class Builder:
         if not beyond or self.context.layout is None or self.context.is_whole_cell:
             return row.check_known(column, today, self.stations, A_STATION)
         if row.is_first("today's stations"):
-            fix = "give --stations as they are today, and --down for each that is to go"
+            advice = (
+                "give " + fix(stations=OPEN) + " as they are today, and " + fix(down=OPEN) + " for each that is to go"
+            )
             for reading in self.context.readings:
                 if reading.sheet is row.sheet and reading.kind in tuple(Kind):
                     heading = reading.name(reading.columns(column)[0])
-                    fix += f"; or plan afresh with {flag('--column', f'ignore={heading}')}"
-            row.error(column, f"{show(beyond[0])} is not one of the {len(self.stations)} stations; {fix}")
+                    advice += "; or plan afresh with " + fix(column={"ignore": heading})
+            row.error(
+                column,
+                f"{show(beyond[0])} is not one of the {len(self.stations)} stations; " + advice,
+                Code.UNKNOWN_NAME,
+            )
         return False
 
     @cached_property
@@ -157,13 +172,15 @@ class Builder:
                 allowed = list(self.parts[name].allowed_stations) or list(self.stations)
                 self.parts[name].allowed_stations[:] = able = [each for each in allowed if each not in unable]
                 if not able:
-                    row.error(None, f"no station that may fit {show(name)} has a time for it; give one")
+                    row.error(None, f"no station that may fit {show(name)} has a time for it; give one", Code.MISSING)
 
     def check_demands(self) -> None:
         for name, product in self.products.items() if self.context.orders is None else ():
             if not product.HasField("demand"):
                 row, _ = self._first_rows["product", name]
-                row.error("demand", f"the product {show(name)} has no demand; write 0 if none is to be made")
+                row.error(
+                    "demand", f"the product {show(name)} has no demand; write 0 if none is to be made", Code.MISSING
+                )
 
     def warn_of_lookalikes(self) -> None:
         """Where no sheet lists the ids, a slip makes a second part or product instead of an error."""
@@ -174,7 +191,11 @@ class Builder:
                 folded = "".join(unicodedata.normalize("NFKC", name).casefold().split()).lstrip("0")
                 if (twin := seen.setdefault(folded, name)) != name:
                     row, column = self._first_rows[kind, name]
-                    row.warn(column, f"{show(name)} and {show(twin)} are read as two {kind}s; if one, spell them alike")
+                    row.warn(
+                        column,
+                        f"{show(name)} and {show(twin)} are read as two {kind}s; if one, spell them alike",
+                        Code.SUSPICIOUS,
+                    )
 
     def _is_new(self, subject: str, name: str, value: str | float, row: Row, column: Column) -> bool:
         """Whether this is the first row to state the subject. A later one must agree with it."""
@@ -183,5 +204,7 @@ class Builder:
         if stated != value and not is_faulty:
             old, new = (show(each) if isinstance(each, str) else number_text(each) for each in (stated, value))
             where = f"row {first.index + 1}" if first.sheet is row.sheet else first.place()
-            row.error(column, f"two {subject} {show(name)}: {new} here, and {old} in {where}; make them agree")
+            row.error(
+                column, f"two {subject} {show(name)}: {new} here, and {old} in {where}; make them agree", Code.CONFLICT
+            )
         return first is row

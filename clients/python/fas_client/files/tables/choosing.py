@@ -5,19 +5,20 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from fas._findings import OPEN, Code, fix, otherwise
 from fas_client.files.books import Source, load_table
-from fas_client.files.faults import flag, refusal, show, show_all, suggest
+from fas_client.files.faults import refusal, show, show_all, suggest
 from fas_client.files.notation.labels import is_not_fitted, is_summary
 from fas_client.files.readings.advice import explain_encoding
 from fas_client.files.readings.columns import named_columns
 from fas_client.files.readings.grid import shown
-from fas_client.files.readings.interpret import interpret
+from fas_client.files.readings.interpret import interpret, is_complete
 from fas_client.files.readings.order_table import ORDERS
 from fas_client.files.readings.reading import Clues, Kind, Reading
 from fas_client.files.readings.side_tables import interpret_demands, interpret_pairs, interpret_parts
 from fas_client.files.sheets.sheet import Sheet, column_letters
 from fas_client.files.tables.context import Context
-from fas_client.files.tables.order_source import adopt_orders
+from fas_client.files.tables.order_source import ORDERS_GIVEN, adopt_orders
 from fas_client.files.tables.table import top_rows
 
 
@@ -49,7 +50,7 @@ def choose(sources: list[Source], place: str, context: Context) -> Choice:
     if others := [each.label for each in sources if not any(each.sheet() is sheet for sheet in used)]:
         read = [source.label for source, _ in choice.tables]
         names = f"{show_all(read)} {'is' if len(read) == 1 else 'are'} read, and not {show_all(others, 200)}"
-        context.faults.warn_of_table(place, f"{names}; --sheet says otherwise")
+        context.faults.warn_of_table(place, names + otherwise(sheet=OPEN), Code.NOT_READ)
     return choice
 
 
@@ -65,10 +66,12 @@ def _without_orders(sources: list[Source], context: Context) -> list[Source]:
     (orders,) = (each for each in sources if each not in others)
     if context.orders is not None:
         if context.orders.place != orders.sheet().place:
-            context.faults.warn(orders.sheet().place, "this is not read, as --orders gives the orders")
-    elif any(interpret(each.sheet(), Clues()).is_complete for each in others):
-        fix = f"give {flag('--orders', str(orders.file))} to use them"
-        context.faults.warn(orders.sheet().place, f"these orders are not read, as the demand is given; {fix}")
+            context.faults.warn(orders.sheet().place, ORDERS_GIVEN, Code.NOT_READ)
+    elif any(is_complete(each.sheet()) for each in others):
+        advice = "give " + fix(orders=str(orders.file)) + " to use them"
+        context.faults.warn(
+            orders.sheet().place, "these orders are not read, as the demand is given; " + advice, Code.NOT_READ
+        )
     else:
         adopt_orders(orders.sheet(), context)
     return others
@@ -79,15 +82,15 @@ def check_columns(readings: list[Reading], context: Context) -> None:
     for role, heading in context.options.column or ():
         named = max((named_columns(reading, heading) for reading in readings), key=len)
         if len(named) > 1:
-            fix = f"give the column's letter, as in {role}={column_letters(named[0])}"
-            raise refusal("--column", f"more than one column is headed {show(heading)}; {fix}")
+            advice = "give the column's letter, as in " + fix(column={role: column_letters(named[0])})
+            raise refusal("--column", f"more than one column is headed {show(heading)}; " + advice, Code.AMBIGUOUS)
         if not named and not (role == "demand" and any(each.demand_row is not None for each in readings)):
             texts = list(dict.fromkeys(each.text for reading in readings for each in reading.headings if each.text))
             for reading in readings:
                 if not heading.isascii() and (doubt := explain_encoding(reading)):
-                    raise refusal(reading.sheet.at(reading.header), doubt)
+                    raise refusal(reading.sheet.at(reading.header), doubt, Code.AMBIGUOUS)
             found = f"the headings are {show_all(texts, 100)}{suggest(heading, texts)}"
-            raise refusal("--column", f"no column is headed {show(heading)}; {found}")
+            raise refusal("--column", f"no column is headed {show(heading)}; {found}", Code.UNKNOWN_NAME)
 
 
 def _from_options(context: Context) -> Choice:
@@ -106,14 +109,16 @@ def _wanted(sources: list[Source], place: str, context: Context) -> list[Source]
     if (wanted := context.options.sheet) is None:
         filled = [each for each in sources if next(top_rows(each.sheet()), None) is not None]
         if not filled:
-            raise refusal(place, "there is no table here")
+            raise refusal(place, "there is no table here", Code.UNREADABLE)
         return filled
     matches = [each for each in sources if wanted in (each.name, each.label)] or [
         each for each in sources if wanted.strip().casefold() in (each.name.strip().casefold(), each.label.casefold())
     ]
     if not matches:
         names = [each.name for each in sources]
-        raise refusal("--sheet", f"{show(wanted)} is not one of {show_all(names)}{suggest(wanted, names)}")
+        raise refusal(
+            "--sheet", f"{show(wanted)} is not one of {show_all(names)}{suggest(wanted, names)}", Code.UNKNOWN_NAME
+        )
     return matches[:1]
 
 

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 from itertools import chain, islice
 
+from fas._findings import OPEN, Code, Open, fix, otherwise
 from fas_client.files.faults import Faults, refusal, show
 from fas_client.files.notation.headings import squeezed
 from fas_client.files.notation.ids import SPACES
@@ -56,15 +57,17 @@ class Context:
         """The pairs of `--column` for one of the cell's tables."""
         shared = [pair for pair in self.shared_columns if has_heading(sheet, pair[1])]
         for heading in (heading for role, heading in shared if role == "quantity"):
-            fix = "write --column orders.quantity=HEADING if only the orders are meant"
-            self.faults.warn(sheet.place, f"{show(heading)} is read as the number of pieces here too; {fix}")
+            advice = "write " + fix(column={"orders.quantity": Open("HEADING")}) + " if only the orders are meant"
+            self.faults.warn(
+                sheet.place, f"{show(heading)} is read as the number of pieces here too; " + advice, Code.ASSUMED
+            )
         return (*(self.options.column or ()), *shared)
 
     def require(self, reading: Reading) -> Reading:
         """Refuse a grid that is no table, and keep what was made out of it."""
         if reading.refusal:
             self.readings.append(reading)
-            raise refusal(reading.sheet.at(reading.header), reading.refusal)
+            raise refusal(reading.sheet.at(reading.header), reading.refusal.message, reading.refusal.code)
         return reading
 
     def accept(self, reading: Reading) -> None:
@@ -95,8 +98,8 @@ class Context:
             return self.time_unit
         if self.has_bare_times:
             place, text = self.first_duration
-            fix = 'write all times alike, or give the numbers a unit in their heading, as in "time (s)"'
-            self.faults.error(place, f"{show(text)} is not a number like the other times; {fix}")
+            advice = 'write all times alike, or give the numbers a unit in their heading, as in "time (s)"'
+            self.faults.error(place, f"{show(text)} is not a number like the other times; {advice}", Code.CONFLICT)
         return "s"
 
     def respell(self, name: str) -> str:
@@ -106,7 +109,7 @@ class Context:
     def note_time_unit(self, unit: str, place: str) -> None:
         if unit and self.time_unit and unit != self.time_unit:
             message = f"these times are in {show(unit)} and others in {show(self.time_unit)}; use one unit throughout"
-            self.faults.error(place, message)
+            self.faults.error(place, message, Code.CONFLICT)
         self.time_unit = self.time_unit or unit
 
     def infer_decimal(self, text: str, values: Mapping[str, float], place: str) -> str | None:
@@ -117,7 +120,9 @@ class Context:
         if self.faults.is_first("decimal"):
             reading = f"{show(text)} is read as {number_text(values[decimal])}"
             self.faults.warn(
-                place, f"{reading}, since {show(example)} has a decimal {decimal}; --decimal says otherwise"
+                place,
+                f"{reading}, since {show(example)} has a decimal {decimal}" + otherwise(decimal=OPEN),
+                Code.ASSUMED,
             )
         return decimal
 

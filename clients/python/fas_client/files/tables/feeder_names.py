@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from fas._findings import Code
 from fas_client.files.faults import show
 from fas_client.files.notation.vocabulary import NO_PART_NUMBER, NOTHING
 from fas_client.files.readings.grid import shown
@@ -50,10 +51,10 @@ class FeederNames:
                 return Feeder(f"{name} {package}".strip() if is_shared else name, index, value or name, package)
         if "part" in roles and is_bill and row.is_first("no part number"):
             fix = "a row without one is named by its value and package, or its description"
-            row.warn("part", f"{show(reading.name(roles['part'][0]))} is not given here; {fix}")
+            row.warn("part", f"{show(reading.name(roles['part'][0]))} is not given here; {fix}", Code.ASSUMED)
         source = next(filter(lambda role: _text(row, role), ("value", "description", "operation", "package")), None)
         if source is None:
-            row.error("part" if "part" in roles else "value", "the part is missing")
+            row.error("part" if "part" in roles else "value", "the part is missing", Code.MISSING)
             return Feeder("", "part")
         name = _text(row, source) if source != "package" else ""
         return Feeder(f"{name} {package}".strip(), source, value, package)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 
+from fas._findings import Code
 from fas.v1.instance_pb2 import PartGroup
 from fas_client.files.faults import show, show_all
 from fas_client.files.tables.builder import Builder
@@ -27,7 +28,7 @@ def read_sequences(table: Table, builder: Builder) -> None:
         listed = [known.get(name, name) for row in in_step_order(rows) for name in row.ids("operations", known)]
         builder.products[product].sequences.add(operations=listed)
         if misfit := _misfit(listed, known.values()):
-            rows[0].warn("operations", f"this sequence of {show(product)} {misfit}")
+            rows[0].warn("operations", f"this sequence of {show(product)} {misfit}", Code.SUSPICIOUS)
 
 
 def read_groups(table: Table, builder: Builder) -> list[PartGroup]:
@@ -39,7 +40,11 @@ def read_groups(table: Table, builder: Builder) -> list[PartGroup]:
         groups.setdefault(row.id("group") or row.index, (row, []))[1].extend(parts)
     for row, parts in groups.values():
         if len(parts) == 1:
-            row.warn("parts", 'a group of one part has no effect; list its parts in one row, separated by ";"')
+            row.warn(
+                "parts",
+                'a group of one part has no effect; list its parts in one row, separated by ";"',
+                Code.NO_EFFECT,
+            )
     return [PartGroup(parts=parts) for _, parts in groups.values()]
 
 
@@ -51,9 +56,9 @@ def in_step_order(rows: list[Row]) -> list[Row]:
     for row in rows:
         step = row.number("step")
         if step is None:
-            row.error("step", "the step is missing; number every step of a product, or none")
+            row.error("step", "the step is missing; number every step of a product, or none", Code.MISSING)
         elif (first := steps.setdefault(step, row)) is not row:
-            row.error("step", f"row {first.index + 1} has the same step; number them differently")
+            row.error("step", f"row {first.index + 1} has the same step; number them differently", Code.DUPLICATE)
     return [steps[step] for step in sorted(steps)]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fas._findings import OPEN, Code, fix
 from fas.v1.instance_pb2 import Product
 from fas_client.files.faults import show
 from fas_client.files.notation.headings import key
@@ -28,16 +29,21 @@ class MatrixReader:
         header = self._row(reading.header)
         products = {column: each for column in reading.products if (each := self._add_product(column)) is not None}
         if self._time is not None:
-            header.warn(self._time, "since this column gives the times, the matrix is read as numbers of pieces")
+            header.warn(
+                self._time, "since this column gives the times, the matrix is read as numbers of pieces", Code.ASSUMED
+            )
         for row in (self._row(index) for index in reading.rows if index not in reading.unfitted):
             if key(row.value("part")) == "demand" and reading.demand_row is not None:
-                row.error("part", f"a second row of demand, after row {reading.demand_row + 1}; keep one")
+                row.error(
+                    "part", f"a second row of demand, after row {reading.demand_row + 1}; keep one", Code.DUPLICATE
+                )
             else:
                 self._add_part(row, products)
         self._read_rules(list(products.values()))
         times = {operation.time for product in products.values() for operation in product.operations}
         if times == {1} and not self._holds_counts:
-            header.warn(None, 'every time is 1; if the matrix counts pieces, add a column "time" or give --piece-time')
+            advice = 'if the matrix counts pieces, add a column "time" or give ' + fix(piece_time=OPEN)
+            header.warn(None, "every time is 1; " + advice, Code.SUSPICIOUS)
 
     def _row(self, index: int) -> Row:
         return Row(self._reading.sheet, index, self._reading.roles, self._builder.context)
@@ -56,7 +62,11 @@ class MatrixReader:
         elif self._reading.demand_row is not None:
             demand = Row(self._reading.sheet, self._reading.demand_row, {}, builder.context)
             if not demand.has(column) and builder.context.options.demand is None:
-                demand.error(column, f"{show(name)} has no demand; give one, or remove the column if it is no product")
+                demand.error(
+                    column,
+                    f"{show(name)} has no demand; give one, or remove the column if it is no product",
+                    Code.MISSING,
+                )
             builder.set_demand(product, demand, column)
         return product
 
@@ -69,13 +79,13 @@ class MatrixReader:
         if first is not row:
             kind = "operation" if name else "part"
             twice = f"the {kind} {show(name or feeder.id)} is listed twice, here and at row {first.index + 1}"
-            return row.error(kind, f"{twice}; keep one")
+            return row.error(kind, f"{twice}; keep one", Code.DUPLICATE)
         self._builder.describe_part(self._builder.part(feeder, row), row)
         amounts = {column: amount for column in products if (amount := self._amount(row, column))}
         if not amounts:
-            row.warn("part", f"no product uses {show(feeder.id)}, but it still gets a feeder")
+            row.warn("part", f"no product uses {show(feeder.id)}, but it still gets a feeder", Code.SUSPICIOUS)
         elif (time := self._piece_time(feeder, row)) is None:
-            row.error(self._time, f"the time for {show(feeder.id)} is missing")
+            row.error(self._time, f"the time for {show(feeder.id)} is missing", Code.MISSING)
         else:
             for column, amount in amounts.items():
                 products[column].operations.add(id=name, part=feeder.id, time=amount * time)
@@ -92,11 +102,15 @@ class MatrixReader:
             return None
         if value in TICKS:
             if not self._holds_counts:
-                row.error(column, f'{show(str(value))} is not a time; write the time here, or add a column "time"')
+                row.error(
+                    column,
+                    f'{show(str(value))} is not a time; write the time here, or add a column "time"',
+                    Code.INVALID_VALUE,
+                )
             return 1.0
         amount = row.number(column) if self._holds_counts else row.time(column)
         if amount == 0 and not self._holds_counts and row.is_first("zero"):
-            row.warn(column, "a 0 in the matrix is read as: this product does not use this part")
+            row.warn(column, "a 0 in the matrix is read as: this product does not use this part", Code.ASSUMED)
         return amount
 
     def _read_rules(self, products: list[Product]) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 
+from fas._findings import OPEN, Code, fix, leave_out
 from fas.v1.instance_pb2 import Instance
 from fas_client.files.books import Source
 from fas_client.files.faults import refusal, show, show_all
@@ -63,8 +64,8 @@ def _add_stations(builder: Builder, readings: list[Reading], place: str, *, is_o
     numbered = [f"S{number}" for number in range(1, len(names) + 1)]
     is_all = bool(names) and all("time" not in reading.roles for reading in readings)
     if is_all and options.stations not in (None, len(names)):
-        message = f"{place} gives times at {len(names)} stations, not {options.stations}; leave it out"
-        context.faults.error("--stations", message)
+        message = f"{place} gives times at {len(names)} stations, not {options.stations}; " + leave_out("stations")
+        context.faults.error("--stations", message, Code.CONFLICT)
     options = replace(options, stations=len(names)) if is_all else options
     has_own_names = len(names) == options.stations and set(names).isdisjoint(numbered)
     context.layout = options
@@ -92,14 +93,16 @@ def _read_products(choice: Choice, builder: Builder, place: str) -> dict[str, st
         for product in builder.named:
             if (first := owners.setdefault(product, source)) is not source:
                 del faults.errors[errors:]
-                both = f"each of {show_all([first.label, source.label])} holds a table; choose one with --sheet"
-                raise refusal(place, f"{both}, as both speak of the product {show(product)}")
+                both = f"each of {show_all([first.label, source.label])} holds a table; choose one with " + fix(
+                    sheet=OPEN
+                )
+                raise refusal(place, both + f", as both speak of the product {show(product)}", Code.AMBIGUOUS)
         if not builder.named and not faults.errors:
             if len(choice.tables) == 1:
-                raise refusal(reading.sheet.place, "the table has a header, but no rows")
-            faults.warn(reading.sheet.place, "the table has a header, but no rows")
+                raise refusal(reading.sheet.place, "the table has a header, but no rows", Code.MISSING)
+            faults.warn(reading.sheet.place, "the table has a header, but no rows", Code.MISSING)
     if not builder.parts and not faults.errors:
-        raise refusal(place, "no row names anything that is fitted")
+        raise refusal(place, "no row names anything that is fitted", Code.MISSING)
     return aliases
 
 

@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+from fas._findings import Code
 from fas.v1.instance_pb2 import Operation, Product
 from fas_client.files.faults import show
 from fas_client.files.notation.designators import designators
@@ -86,7 +87,11 @@ class OperationsReader:
         if self._reading.demand_row is not None and self._name in self._builder.products:
             row = Row(self._reading.sheet, self._reading.demand_row, {}, self._builder.context)
             for column in row.numeric_columns()[:1]:
-                row.warn(column, f"this row is read as the demand, {shown(row.value(column))}, and not as a task")
+                row.warn(
+                    column,
+                    f"this row is read as the demand, {shown(row.value(column))}, and not as a task",
+                    Code.ASSUMED,
+                )
                 self._builder.set_demand(self._builder.products[self._name], row, column)
 
     def _rows_of_assemblies(self, rows: list[Row]) -> Iterator[tuple[str, Row]]:
@@ -106,7 +111,9 @@ class OperationsReader:
                 yield from [(name, row)] if name else []
             elif is_outline and above:
                 if row.is_first("outline"):
-                    row.warn("product", f"an empty product is read as the one above it, here {show(above)}")
+                    row.warn(
+                        "product", f"an empty product is read as the one above it, here {show(above)}", Code.ASSUMED
+                    )
                 yield above, row
             else:
                 row.required_id("product")
@@ -114,12 +121,14 @@ class OperationsReader:
     def _set_batch(self, product: Product, row: Row) -> None:
         units = row.number("batch") or 0.0
         if units == 0:
-            row.error("batch", "a bill cannot be for 0 units; write how many units its quantities make")
+            row.error(
+                "batch", "a bill cannot be for 0 units; write how many units its quantities make", Code.INVALID_VALUE
+            )
         elif units != 1 and product.id not in self._batches:
             message = (
                 f"this bill is for {number_text(units)} units of {show(product.id)}, so its quantities are divided"
             )
-            row.warn("batch", message)
+            row.warn("batch", message, Code.ASSUMED)
         self._batches[product.id] = units or 1.0
 
     def _is_operation(self, row: Row) -> bool:
@@ -138,7 +147,7 @@ class OperationsReader:
                 builder.describe_part(part, row)
         time = row.time("time") if self._is_timed else self._time_of_pieces(product, feeder, row)
         if time is None and not self._reading.stations:
-            row.error("time", f"the time for {show(feeder.id)} is missing")
+            row.error("time", f"the time for {show(feeder.id)} is missing", Code.MISSING)
         name = row.id("operation")
         operations = self._operations.setdefault(product.id, {})
         if (known := operations.get(name or feeder.id)) is None:
@@ -154,6 +163,7 @@ class OperationsReader:
                 "operation" if name else "part",
                 f"{show(product.id)} has {show(name or feeder.id)} in row {known[1].index + 1} too; "
                 f"{fix}, or remove one row if the work is done only once",
+                Code.DUPLICATE,
             )
 
     def _time_of_pieces(self, product: Product, feeder: Feeder, row: Row) -> float | None:
@@ -167,20 +177,24 @@ class OperationsReader:
         unfitted = self._reading.unfitted_pieces.get(row.index, 0)
         if not row.has("quantity"):
             if "quantity" in self._reading.roles and not places:
-                row.error("quantity", "the quantity is missing")
+                row.error("quantity", "the quantity is missing", Code.MISSING)
             return max(len(places) - unfitted, 1)
         quantity = row.pieces("quantity")
         if unfitted:
             return quantity - unfitted if quantity == len(places) else quantity
         if (unit := shown(row.value("unit"))).lower() in MEASURES:
-            row.warn("unit", f"{number_text(quantity)} {unit} is no number of pieces, and counts as one")
+            row.warn("unit", f"{number_text(quantity)} {unit} is no number of pieces, and counts as one", Code.ASSUMED)
             return 1.0
         if places and quantity != len(places) and not math.isnan(quantity):
             listed = f"{show(shown(row.value('designator')))} lists {len(places)}"
-            row.warn("quantity", f"the quantity {number_text(quantity)} is read, though {listed}")
+            row.warn("quantity", f"the quantity {number_text(quantity)} is read, though {listed}", Code.SUSPICIOUS)
         elif quantity % 1 > 0 and row.is_first("fraction"):
             doubt = 'if it is a weight or a length, say so in a column "unit"'
-            row.warn("quantity", f"{number_text(quantity)} is read as that many pieces, like any fraction; {doubt}")
+            row.warn(
+                "quantity",
+                f"{number_text(quantity)} is read as that many pieces, like any fraction; {doubt}",
+                Code.SUSPICIOUS,
+            )
         return quantity
 
     def _read_rules(self, product: str, operations: _Operations) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from fas._findings import Code, fix, gloss
 from fas.v1.instance_pb2 import Product
 from fas_client.files.faults import show_all
 from fas_client.files.tables.builder import Builder
@@ -13,14 +14,21 @@ def apply_order(builder: Builder, place: str, *, is_stated: bool) -> None:
     """`is_stated`: whether the file has its own way to say what comes before what, which a product may leave unused."""
     options, faults = builder.context.options, builder.context.faults
     products = [each for each in builder.instance.products if not is_stated or _lacks_order(each)]
-    fix = "give --order rows to assemble in row order, or --order free if any order will do"
+    by_rows = fix(order="rows") + gloss(" to assemble in row order")
+    advice = "give " + by_rows + ", or " + fix(order="free") + gloss(" if any order will do")
     if is_stated and not products:
         options.refuse(faults, f"{place} gives the order of assembly itself", "order")
     elif options.order is None and is_stated:
         names = show_all([product.id for product in products])
-        faults.warn(place, f"no order of assembly is given for {names}, so any order is allowed; {fix}")
+        faults.warn(
+            place, f"no order of assembly is given for {names}, so any order is allowed; " + advice, Code.ASSUMED
+        )
     elif options.order is None:
-        faults.error(place, f'nothing in a column "after" says in which order the parts are fitted; {fix}')
+        faults.error(
+            place,
+            'nothing in a column "after" says in which order the parts are fitted; ' + advice,
+            Code.SETTING_NEEDED,
+        )
     elif options.order == "rows":
         follow_rows(products)
 

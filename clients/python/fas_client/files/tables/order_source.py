@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from fas._findings import OPEN, fix
 from fas_client.files.books import load_table
 from fas_client.files.options import ORDER_FIELDS, ORDERS_PREFIX
 from fas_client.files.readings.order_table import ORDERS
 from fas_client.files.sheets.sheet import Sheet
 from fas_client.files.tables.context import Context, has_heading
 
+ORDERS_GIVEN = "this is not read, as " + fix(orders=OPEN) + " gives the orders"
 _SHARED_FIELDS = ("product", "quantity", "ignore")
 
 

@@ -6,7 +6,8 @@ import re
 from datetime import datetime, time, timedelta
 from functools import cached_property
 
-from fas_client.files.clock import Clock, seconds_in
+from fas._findings import OPEN, Code, Open, example, fix, gloss, joined, otherwise
+from fas_client.files.clock import ADD_TIME_UNIT, Clock, seconds_in
 from fas_client.files.faults import refusal, show
 from fas_client.files.notation.dates import DAY_FIRST, Moment, compact_date, date_readings, time_of_day
 from fas_client.files.notation.headings import words
@@ -42,9 +43,13 @@ class OrderTimes:
         elif readings := self._readings(row, role):
             return self._from_date(row, role, readings)
         elif first := self._dated[role]:
-            row.error(role, f"{show(text)} is not a date, as {show(first)} in this column is; write it like that")
+            row.error(
+                role,
+                f"{show(text)} is not a date, as {show(first)} in this column is; write it like that",
+                Code.INVALID_VALUE,
+            )
         elif time_of_day(value) is not None:
-            row.error(role, f"{show(text)} could be a time of day or a duration; {_FORMS}")
+            row.error(role, f"{show(text)} could be a time of day or a duration; {_FORMS}", Code.AMBIGUOUS)
         else:
             return self._from_number(row, role)
         return None
@@ -66,7 +71,11 @@ class OrderTimes:
         value = row.value(role)
         if self._dated[role] and (found := compact_date(shown(value))):
             if row.is_first("compact date"):
-                row.warn(role, f"{show(shown(value))} is read as the date {found.when:%Y-%m-%d}, and not as a number")
+                row.warn(
+                    role,
+                    f"{show(shown(value))} is read as the date {found.when:%Y-%m-%d}, and not as a number",
+                    Code.ASSUMED,
+                )
             return date_readings(found.when.date())
         return date_readings(value)
 
@@ -78,17 +87,24 @@ class OrderTimes:
             return None
         when = moment.when
         if when.year == 9999:  # what ERP systems write for "no date"
-            row.warn(role, f"{show(text)} is read as no date at all")
+            row.warn(role, f"{show(text)} is read as no date at all", Code.ASSUMED)
             return None
         if when.tzinfo and not clock.start.tzinfo:
-            example = clock.start.replace(tzinfo=when.tzinfo).isoformat(timespec="minutes")
-            raise refusal(row.place(role), f"{show(text)} has a time zone; give --start one too, as in {example}")
+            zoned = clock.start.replace(tzinfo=when.tzinfo).isoformat(timespec="minutes")
+            advice = "give " + fix(start=OPEN) + f" one too, as in {zoned}"
+            raise refusal(row.place(role), f"{show(text)} has a time zone; " + advice, Code.SETTING_NEEDED)
         if role == "due" and not moment.has_time:
             when += timedelta(days=1)
             if row.is_first("end of day"):
-                row.warn(role, f"{show(text)} has no time of day, so the order is due at the end of that day, 24:00")
+                row.warn(
+                    role,
+                    f"{show(text)} has no time of day, so the order is due at the end of that day, 24:00",
+                    Code.ASSUMED,
+                )
         elif role == "due" and when.time() == time() and "24:00" not in text and row.is_first("midnight"):
-            row.warn(role, f"{show(text)} is due as that day begins; for its end, leave out the time of day")
+            row.warn(
+                role, f"{show(text)} is due as that day begins; for its end, leave out the time of day", Code.ASSUMED
+            )
         return clock.time_of(when)
 
     @cached_property
@@ -97,9 +113,9 @@ class OrderTimes:
 
     def _clock(self, row: Row, role: str) -> Clock:
         if self._start_clock is None:
-            fix = "say when the schedule begins, as in --start '2026-03-02 06:00'"
-            fix += "" if self._unit else ", and give the unit of the cell's times, as in --time-unit s"
-            raise refusal(row.place(role), f"{show(shown(row.value(role)))} is a date; {fix}")
+            advice = "say when the schedule begins" + example(start="2026-03-02 06:00")
+            advice += "" if self._unit else ", and give the unit of the cell's times" + example(time_unit="s")
+            raise refusal(row.place(role), f"{show(shown(row.value(role)))} is a date; " + advice, Code.SETTING_NEEDED)
         return self._start_clock
 
     def _settled(self, row: Row, role: str, readings: dict[str, Moment]) -> Moment | None:
@@ -109,20 +125,29 @@ class OrderTimes:
             return readings[DAY_FIRST]
         if given is not None:
             if given not in readings:
-                row.error(role, f"{show(text)} is not a date with --dates {given}; correct the date or the flag")
+                fault = f"{show(text)} is not a date with " + gloss("", "this choice of ") + fix(dates=Open(given))
+                row.error(role, fault + "; correct the date or the " + gloss("flag", "choice"), Code.INVALID_VALUE)
             return readings.get(given)
         if len(self._orders_shown) > 1:
             both = " and ".join(f"{show(example)} is {order}" for order, example in self._orders_shown.items())
-            raise refusal(row.place(role), f"the dates are written in two ways: {both}; write them all alike")
+            raise refusal(
+                row.place(role), f"the dates are written in two ways: {both}; write them all alike", Code.CONFLICT
+            )
         if len(readings) == 1:
             return next(iter(readings.values()))
         if not self._orders_shown and not _DOTTED.match(text):
-            choices = (f"{each.when:%Y-%m-%d} with --dates {order}" for order, each in readings.items())
-            raise refusal(row.place(role), f"{show(text)} is ambiguous: it is {' and '.join(choices)}")
+            choices = (f"{each.when:%Y-%m-%d} with " + fix(dates=order) for order, each in readings.items())
+            raise refusal(
+                row.place(role), f"{show(text)} is ambiguous: it is " + joined(" and ", choices), Code.AMBIGUOUS
+            )
         order, example = next(iter(self._orders_shown.items()), (DAY_FIRST, ""))
         if row.is_first("order of dates"):
             why = f"since {show(example)} is {order}" if example else "as dates with points are day-first"
-            row.warn(role, f"{show(text)} is read as {readings[order].when:%Y-%m-%d}, {why}; --dates says otherwise")
+            row.warn(
+                role,
+                f"{show(text)} is read as {readings[order].when:%Y-%m-%d}, {why}" + otherwise(dates=OPEN),
+                Code.ASSUMED,
+            )
         return readings[order]
 
     @cached_property
@@ -140,7 +165,7 @@ class OrderTimes:
             text, since = shown(row.value(column)), time_of_day(row.value(column))
             if since is None or moment.when.time() != time():
                 fault = "is not a time of day such as 14:30" if since is None else "is a second time for its date"
-                row.error(column, f"{show(text)} {fault}; correct it or clear it")
+                row.error(column, f"{show(text)} {fault}; correct it or clear it", Code.INVALID_VALUE)
                 return None
             return Moment(moment.when + since, has_time=True) if moment.when.year < 9999 else moment
         return moment
@@ -148,7 +173,11 @@ class OrderTimes:
     def _refuse_lone_hour(self, row: Row, role: str) -> None:
         for column in filter(row.has, self._reading.roles.get(role, [])[1:]):
             if time_of_day(row.value(column)):
-                row.error(column, f"{show(shown(row.value(column)))} has no date beside it; add the date, or clear it")
+                row.error(
+                    column,
+                    f"{show(shown(row.value(column)))} has no date beside it; add the date, or clear it",
+                    Code.MISSING,
+                )
 
     def _from_number(self, row: Row, role: str) -> float | None:
         text = shown(row.value(role))
@@ -164,10 +193,8 @@ class OrderTimes:
         if own and cells:
             return number if own == cells else tidy(number * own / cells)
         known = f"the cell's are in {show(self._unit)}" if self._unit else "the cell's have no unit"
-        fix = (
-            "add --time-unit s, or whichever it is" if own and not self._unit else "write dates, or use the cell's unit"
-        )
-        raise refusal(row.place(role), f"{show(text)} is a time in {show(unit)}, and {known}; {fix}")
+        advice = ADD_TIME_UNIT if own and not self._unit else "write dates, or use the cell's unit"
+        raise refusal(row.place(role), f"{show(text)} is a time in {show(unit)}, and {known}; " + advice, Code.CONFLICT)
 
     def _heading_unit(self, role: str) -> str:
         heading = self._reading.headings[self._reading.roles[role][0]]
@@ -184,7 +211,11 @@ class OrderTimes:
         if (is_near or "date" in words(heading)) and self._are_all_serials[role]:
             could = f"{number_text(number)} could be the date {when:%Y-%m-%d} as a spreadsheet counts it"
             unit = show(f"{heading} ({self._unit or 's'})")
-            raise refusal(row.place(role), f"{could}; format the column as dates or, if it holds times, head it {unit}")
+            raise refusal(
+                row.place(role),
+                f"{could}; format the column as dates or, if it holds times, head it {unit}",
+                Code.AMBIGUOUS,
+            )
 
     @cached_property
     def _are_all_serials(self) -> dict[str, bool]:

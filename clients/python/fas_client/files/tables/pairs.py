@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fas._findings import Code
 from fas_client.files.faults import show
 from fas_client.files.readings.reading import Reading
 from fas_client.files.tables.builder import Builder
@@ -20,12 +21,14 @@ def read_pairs(reading: Reading, builder: Builder) -> None:
         product = row.reference("product", builder.products, "one of the products") if row.has("product") else ""
         earlier, later = (row.references(end, known, "one of the operations") for end in ("earlier", "later"))
         if not (row.has("earlier") and row.has("later")) and reading.header < 0:
-            row.error(None, "this pair lacks one of its two operations")
+            row.error(None, "this pair lacks one of its two operations", Code.MISSING)
         for name in later:
             graph = graphs.setdefault(product, Precedences())
             graph.add((each for each in earlier if each not in graph.earlier.get(name, ())), name, row)
     if not any(any(graph.earlier.values()) for graph in graphs.values()):
-        builder.context.faults.warn(reading.sheet.place, "this table holds no pair, so it limits nothing")
+        builder.context.faults.warn(
+            reading.sheet.place, "this table holds no pair, so it limits nothing", Code.NO_EFFECT
+        )
     for owner, graph in graphs.items():
         if graph.check(show(owner) if owner else "the products"):
             for each in [builder.products[owner]] if owner else builder.products.values():

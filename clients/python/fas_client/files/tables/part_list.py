@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from fnmatch import fnmatchcase
 
+from fas._findings import OPEN, Code, Open, fix
 from fas_client.files.faults import show, show_all
 from fas_client.files.readings.reading import Reading
 from fas_client.files.tables.context import Context
@@ -22,10 +23,12 @@ class PartList:
         for row in [Row(reading.sheet, index, reading.roles, context) for index in reading.rows] if reading else ():
             names = (row.id("part"), _package_key(row.id("package")))
             if not any(names):
-                row.error(None, "the part or the package is missing")
+                row.error(None, "the part or the package is missing", Code.MISSING)
             elif (first := self._rows.setdefault(names, row)) is not row:
                 row.error(
-                    None, f"{show(names[0] or row.id('package'))} is listed in row {first.index + 1} too; keep one"
+                    None,
+                    f"{show(names[0] or row.id('package'))} is listed in row {first.index + 1} too; keep one",
+                    Code.DUPLICATE,
                 )
         self._patterns = [package for part, package in self._rows if not part and "*" in package]
         self._by_part: dict[str, list[Row]] = {}
@@ -50,8 +53,11 @@ class PartList:
             stated = next((each.time("time") for each in self.rows(feeder) if each.has("time")), None)
             time = self._context.options.piece_time if stated is None else stated
             if time is None:
-                fix = "list it or its package with --parts, or give --piece-time T for all that are not listed"
-                row.error(feeder.column, f"nothing gives the time for a piece of {show(feeder.id)}; {fix}")
+                advice = "list it or its package with " + fix(parts=OPEN)
+                advice += ", or give " + fix(piece_time=Open("T")) + " for all that are not listed"
+                row.error(
+                    feeder.column, f"nothing gives the time for a piece of {show(feeder.id)}; " + advice, Code.MISSING
+                )
             self._times[feeder.id] = time or 0.0
         return self._times[feeder.id]
 
@@ -62,11 +68,15 @@ class PartList:
         if self._reading is None:
             return
         if not self._times and "time" in self._reading.roles:
-            faults.warn(self._reading.sheet.place, f"its times are not used, as {place} gives the times itself")
+            faults.warn(
+                self._reading.sheet.place, f"its times are not used, as {place} gives the times itself", Code.NOT_READ
+            )
         if unused := [
             row.id("part") or row.id("package") for row in self._rows.values() if row.index not in self._used
         ]:
-            faults.warn_of_table(self._reading.sheet.place, f"no product uses these: {show_all(unused, 200)}")
+            faults.warn_of_table(
+                self._reading.sheet.place, f"no product uses these: {show_all(unused, 200)}", Code.NOT_READ
+            )
 
 
 def _package_key(package: str) -> str:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 
+from fas._findings import Code
 from fas.v1.instance_pb2 import Instance, Operation
 from fas_client.files.faults import show
 from fas_client.files.tables.row import Row
@@ -38,7 +39,9 @@ class Precedences:
         except CycleError as error:
             cycle = error.args[1][::-1]
             steps = " after ".join(f"{show(name)} (row {self._rows[name].index + 1})" for name in cycle[:20])
-            self._rows[cycle[0]].error("after", f"{subject} cannot be built, as this goes round in a circle: {steps}")
+            self._rows[cycle[0]].error(
+                "after", f"{subject} cannot be built, as this goes round in a circle: {steps}", Code.CYCLE
+            )
             return False
         return True
 
@@ -84,4 +87,4 @@ def read_zones(rows: Iterable[tuple[str, Row]], parts: Mapping[str, str], kind: 
                     stated.add(frozenset((part, other)))
                     groups.add(parts=[part, other])
                 elif other == part and role == "apart":
-                    row.error(role, f"{show(part)} cannot be apart from itself; remove it from the list")
+                    row.error(role, f"{show(part)} cannot be apart from itself; remove it from the list", Code.CONFLICT)

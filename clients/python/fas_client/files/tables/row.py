@@ -7,7 +7,8 @@ import math
 import re
 from collections.abc import Callable, Container, Iterable, Mapping
 
-from fas._findings import Code, Message
+from fas._finding_messages import Place
+from fas._findings import Code, Message, Open, fix, gloss, joined
 from fas_client.files.encoding import explain_doubt
 from fas_client.files.faults import show, suggest
 from fas_client.files.notation.ids import ERROR_TEXT, SPACES, AmbiguousListError, read_id, read_list, read_precedences
@@ -34,12 +35,12 @@ class Row:
         self.sheet, self._columns, self._context = sheet, columns, context
         self._values = sheet.rows[index] if index >= 0 else []
 
-    def place(self, column: Column | None = None) -> str:
+    def place(self, column: Column | None = None) -> Place:
         if isinstance(column, str):
             indices = self._columns.get(column)
-            return f"{self.sheet.at(self.index, indices[0])} ({column})" if indices else self.sheet.at(self.index)
+            return self.sheet.at(self.index, indices[0]).then(f" ({column})") if indices else self.sheet.at(self.index)
         names = (f" ({name})" for name, indices in self._columns.items() if column in indices)
-        return self.sheet.at(self.index, column) + next(names, "")
+        return self.sheet.at(self.index, column).then(next(names, ""))
 
     def error(self, column: Column | None, message: Message, code: Code | None = None) -> None:
         self._context.faults.error(self.place(column), message, code)
@@ -79,16 +80,16 @@ class Row:
         if not text:
             return ""
         if "\n" in text and self.sheet.delimiter and self.sheet.delimiter in text.partition("\n")[2]:
-            self.error(column, f'{show(text)} runs over several rows; remove the stray quote (")')
+            self.error(column, f'{show(text)} runs over several rows; remove the stray quote (")', Code.MALFORMED)
         if text in DITTO and self.index >= 0 and (text[0] == '"' or not self._context.is_whole_cell):
-            self.error(column, f"{show(text)} is a ditto mark; write out what it stands for")
+            self.error(column, f"{show(text)} is a ditto mark; write out what it stands for", Code.INVALID_VALUE)
         name = read_id(text)
         return self._context.respell(name) if name == text else name
 
     def required_id(self, column: Column) -> str:
         name = self.id(column)
         if not name and not self.has(column):
-            self.error(column, f"the {column if isinstance(column, str) else 'name'} is missing")
+            self.error(column, f"the {column if isinstance(column, str) else 'name'} is missing", Code.MISSING)
         return name
 
     def reference(self, column: Column, known: Mapping[str, object], kind: str) -> str:
@@ -99,7 +100,7 @@ class Row:
     def check_known(self, column: Column, names: Iterable[str], known: Mapping[str, object], kind: str) -> bool:
         unknown = [name for name in names if name not in known]
         for name in unknown:
-            self.error(column, f"{show(name)} is not {kind}{suggest(name, known)}")
+            self.error(column, f"{show(name)} is not {kind}{suggest(name, known)}", Code.UNKNOWN_NAME)
         return not unknown
 
     def ids(self, column: str, known: Container[str], read: _ListReader = read_list) -> list[str]:
@@ -109,8 +110,10 @@ class Row:
             try:
                 names += read(text, known) if (text := self._text(index)) else []
             except AmbiguousListError as error:
-                fix = 'separate ids with ";", and put an id with a comma in double quotes'
-                self.error(index, f"{show(str(error))} can be split into ids in more than one way; {fix}")
+                advice = 'separate ids with ";", and put an id with a comma in double quotes'
+                self.error(
+                    index, f"{show(str(error))} can be split into ids in more than one way; {advice}", Code.AMBIGUOUS
+                )
         return [name if name in known else self._context.respell(name) for name in names]
 
     def references(self, column: str, known: Mapping[str, str], kind: str) -> list[str]:
@@ -118,7 +121,9 @@ class Row:
         names = self.ids(column, known, read_precedences)
         for name in (name for name in names if name not in known):
             place = next((each for each in self._columns[column] if name in str(self.value(each))), column)
-            self.error(place, f"{show(name)} is not {kind}{_lost_list(name, known) or suggest(name, known)}")
+            self.error(
+                place, f"{show(name)} is not {kind}{_lost_list(name, known) or suggest(name, known)}", Code.UNKNOWN_NAME
+            )
         return [known[name] for name in names if name in known]
 
     def time(self, column: Column) -> float | None:
@@ -134,7 +139,11 @@ class Row:
         elif text.count(":") == 1 and (context.time_unit == "h" or context.has_hours_and_minutes):
             duration *= 60
         elif text.count(":") == 1 and self.is_first("minutes and seconds"):
-            self.warn(column, f"{show(text)} is read as minutes and seconds; write 0:{text} or {text}:00 to be sure")
+            self.warn(
+                column,
+                f"{show(text)} is read as minutes and seconds; write 0:{text} or {text}:00 to be sure",
+                Code.ASSUMED,
+            )
         context.first_duration = context.first_duration or (self.place(column), str(value))
         return tidy(duration / SECONDS_IN[context.time_unit or "s"])
 
@@ -164,7 +173,11 @@ class Row:
         if isinstance(value, Padded):
             value = value.number
         if isinstance(value, _DATES):
-            self.error(column, f"{value} is a date or a clock time; format the column as a number and type it again")
+            self.error(
+                column,
+                f"{value} is a date or a clock time; format the column as a number and type it again",
+                Code.INVALID_VALUE,
+            )
             return math.nan
         if isinstance(value, int | float) and not isinstance(value, bool):
             number: float | None = float(value)
@@ -172,20 +185,20 @@ class Row:
             number = self._parse(str(value), column)
         return self._checked(number, column)
 
-    def signed(self, column: Column, text: str | None, fix: str) -> float | None:
+    def signed(self, column: Column, text: str | None, advice: str) -> float | None:
         """A number of either sign, from the value or from this part of it. None where a fault was reported."""
         value = self.value(column) if text is None else text
         value = value.number if isinstance(value, Padded) else value
         if isinstance(value, int | float) and not isinstance(value, bool):
             return float(value)
         if not any(map(math.isfinite, readings(str(value)).values())):
-            self.error(column, f"{show(str(value))} cannot be read; {fix}")
+            self.error(column, f"{show(str(value))} cannot be read; {advice}", Code.INVALID_VALUE)
             return None
         return self._parse(str(value), column)
 
     def _checked(self, number: float | None, column: Column) -> float:
         if number is not None and not 0 <= number < math.inf:
-            self.error(column, f"{number_text(number)} is not a finite number of 0 or more")
+            self.error(column, f"{number_text(number)} is not a finite number of 0 or more", Code.INVALID_VALUE)
             return math.nan
         return math.nan if number is None else number
 
@@ -196,22 +209,25 @@ class Row:
             values = readings(text)
             if len(set(values.values())) > 1 and self._has_plain_point(text):
                 point, comma = number_text(values["point"]), number_text(values["comma"])
-                fix = f"give --decimal comma if it is {comma}, or --decimal point if this is right"
-                self.warn(column, f"{show(text)} is read as {point}; {fix}")
+                advice = "give " + fix(decimal="comma") + f" if it is {comma}, or "
+                advice += fix(decimal="point") + " if this is right"
+                self.warn(column, f"{show(text)} is read as {point}; " + advice, Code.ASSUMED)
 
     def count(self, column: Column) -> int | None:
         number = self.number(column)
         if number is None or math.isnan(number):
             return None
         if not number.is_integer() or number > MAX_COUNT:
-            self.error(column, f"{number_text(number)} is not a whole number from 0 to {MAX_COUNT:,}")
+            self.error(
+                column, f"{number_text(number)} is not a whole number from 0 to {MAX_COUNT:,}", Code.INVALID_VALUE
+            )
             return None
         return int(number)
 
     def flag(self, column: Column) -> bool:
         text = self._text(column)
         if text.casefold() not in ("", *YES, *NO):
-            self.error(column, f"{show(text)} is neither yes nor no")
+            self.error(column, f"{show(text)} is neither yes nor no", Code.INVALID_VALUE)
         return text.casefold() in YES
 
     def _usable(self, column: Column) -> object:
@@ -220,7 +236,7 @@ class Row:
         if isinstance(value, str) and value.startswith(("#", "E")) and ERROR_TEXT.fullmatch(value):
             value = error_value(value)
         if isinstance(value, Unreadable):
-            self.error(column, value.problem)
+            self.error(column, value.problem, Code.INVALID_VALUE)
             return None
         return value
 
@@ -237,7 +253,11 @@ class Row:
             return f"{value:.15g}"
         if value is not None:
             became = "a date or a clock time" if isinstance(value, _DATES) else "a number that has lost digits"
-            self.error(column, f"this has become {became} ({value}); format the column as text and type it again")
+            self.error(
+                column,
+                f"this has become {became} ({value}); format the column as text and type it again",
+                Code.INVALID_VALUE,
+            )
         return ""
 
     def _csv_text(self, text: str, column: Column) -> str:
@@ -245,9 +265,9 @@ class Row:
             if self._context.faults.is_first(f"encoding of {self.sheet.place}"):
                 # What looks like a space at the end may be a letter in the right code page.
                 whole = self._values[column if isinstance(column, int) else self._columns[column][0]]
-                self.error(column, explain_doubt(str(whole), self.sheet.proposed_encodings))
+                self.error(column, explain_doubt(str(whole), self.sheet.proposed_encodings), Code.AMBIGUOUS)
         elif "E+" in text and _ROUNDED_CODE.fullmatch(text):
-            self.warn(column, f"{show(text)} looks like a long code that a spreadsheet has rounded")
+            self.warn(column, f"{show(text)} looks like a long code that a spreadsheet has rounded", Code.SUSPICIOUS)
         return unguard(text)
 
     def _has_plain_point(self, text: str) -> bool:
@@ -261,13 +281,14 @@ class Row:
             is_plain = self._has_plain_point(text)
             decimal = "point" if is_plain else self._context.infer_decimal(text, values, self.place(column))
             if decimal is None:
-                choices = (f"{number_text(value)} with --decimal {mark}" for mark, value in values.items())
-                self.error(column, f"{show(text)} is ambiguous: it is {' and '.join(choices)}")
+                choices = (f"{number_text(value)} with " + fix(decimal=mark) for mark, value in values.items())
+                self.error(column, f"{show(text)} is ambiguous: it is " + joined(" and ", choices), Code.AMBIGUOUS)
                 return None
         number = values.get(decimal) if decimal else next(iter(values.values()), None)
         if number is None:
-            hint = f" with --decimal {decimal}" if values else "; write digits alone, with no unit or formula"
-            self.error(column, f"{show(text)} is not a number{hint}")
+            with_mark = " with " + gloss("", "this ") + fix(decimal=Open(decimal or ""))
+            hint = with_mark if values else "; write digits alone, with no unit or formula"
+            self.error(column, f"{show(text)} is not a number" + hint, Code.INVALID_VALUE)
         return number
 
 
@@ -279,5 +300,5 @@ def _lost_list(name: str, known: Container[str]) -> str:
         return ""
     seconds = [pieces[1] + zeros for zeros in ("", "0", "00") if pieces[1] + zeros in known]
     lists = " or ".join(show(f"{pieces[0]},{second}") for second in seconds)
-    fix = 'format the column as text, and type it again with ";" between the ids'
-    return lists and f"; a spreadsheet may have made this number of the list {lists}: {fix}"
+    advice = 'format the column as text, and type it again with ";" between the ids'
+    return lists and f"; a spreadsheet may have made this number of the list {lists}: {advice}"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
+from fas._findings import Code
 from fas.v1.instance_pb2 import Operation
 from fas_client.files.faults import show
 from fas_client.files.notation.headings import split_unit, time_unit, timed_station
@@ -31,7 +32,9 @@ class StationTimes:
         for column, station in self._stations.items() if builder.stations else ():
             header.check_known(column, [station], builder.stations, A_STATION)
             if counts[station] > 1:
-                header.error(column, f"there is more than one column of times at {show(station)}; keep one")
+                header.error(
+                    column, f"there is more than one column of times at {show(station)}; keep one", Code.DUPLICATE
+                )
 
     def read(self, operation: Operation, row: Row) -> None:
         """An empty place means the operation's own time or, where it has none, that the station cannot do it."""

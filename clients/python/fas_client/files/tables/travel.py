@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
+from fas._findings import Code
 from fas_client.files.faults import Faults, refusal, show, show_all
 from fas_client.files.notation.schemas import TRAVEL, Schema
 from fas_client.files.sheets.sheet import Sheet, number_text
@@ -25,7 +26,9 @@ def read_travel(sheet: Sheet, builder: Builder) -> None:
         _read_square(Table(sheet, _SQUARE, square, builder.context), builder)
     else:
         other_form = "A square matrix, with the stations above and beside it, will also do"
-        raise refusal(sheet.at(header.index), f"{explain_header(sheet, header, TRAVEL)}. {other_form}")
+        raise refusal(
+            sheet.at(header.index), f"{explain_header(sheet, header, TRAVEL)}. {other_form}", Code.UNCLEAR_TABLE
+        )
 
 
 def _square_header(sheet: Sheet, builder: Builder) -> Header | None:
@@ -54,9 +57,9 @@ def _read_list(table: Table, builder: Builder) -> None:
         origin, destination = (row.reference(end, builder.stations, A_STATION) for end in ("origin", "destination"))
         time, one_way = row.number("time"), row.flag("one_way")
         if time is None:
-            row.error("time", "the time is missing")
+            row.error("time", "the time is missing", Code.MISSING)
         elif origin and origin == destination:
-            row.error("destination", f"{show(origin)} is linked to itself; remove the row")
+            row.error("destination", f"{show(origin)} is linked to itself; remove the row", Code.INVALID_VALUE)
         elif origin and destination and time >= 0:
             builder.instance.links.add(origin=origin, destination=destination, time=time, one_way=one_way)
             pairs = [(origin, destination), (destination, origin)][: 1 if one_way else 2]
@@ -66,6 +69,7 @@ def _read_list(table: Table, builder: Builder) -> None:
                     "time",
                     f"row {first.index + 1} gives {number_text(first_time)} between these stations; keep one row, "
                     'or write yes under "one_way" in both',
+                    Code.CONFLICT,
                 )
 
 
@@ -82,14 +86,16 @@ def _read_square(table: Table, builder: Builder) -> None:
                 continue
             time = None if row.value(column) in _NO_LINK else row.number(column)
             if (origin, destination) in times:
-                row.error(column, f"a second time from {show(origin)} to {show(destination)}; keep one")
+                row.error(column, f"a second time from {show(origin)} to {show(destination)}; keep one", Code.DUPLICATE)
             elif origin != destination:
                 times[origin, destination] = time
             elif time is not None and time > 0:
-                row.error(column, f"staying at {show(origin)} takes no time; write 0 or nothing")
+                row.error(column, f"staying at {show(origin)} takes no time; write 0 or nothing", Code.INVALID_VALUE)
     lone = sorted(set(origins) ^ set(destinations.values()))
     if lone and "" not in lone:
-        table.header.error(None, f"the matrix is not square: each of {show_all(lone)} needs both a row and a column")
+        table.header.error(
+            None, f"the matrix is not square: each of {show_all(lone)} needs both a row and a column", Code.MISSING
+        )
     _check_triangle(table, times, list(destinations.values()))
     _add_links(times, builder)
 
@@ -112,6 +118,7 @@ def _check_triangle(table: Table, times: dict[_Pair, float | None], stations: li
             None,
             "only one half of the matrix is filled, which could mean the same times back, or no way back; "
             'fill in the other half, with "-" where there is no link',
+            Code.AMBIGUOUS,
         )
 
 
