@@ -29,6 +29,7 @@ def test_a_removed_name_or_method_is_found(monkeypatch):
     monkeypatch.delattr(fas_client.JobHandle, "cancel")
     assert surface.breaks(before, surface.of_python()) == [
         "fas_client.FileWarning is gone",
+        "fas_client.FileWarning.finding is gone",
         "fas_client.JobHandle.cancel is gone",
     ]
 

@@ -917,7 +917,7 @@ class Finding(_message.Message):
     @_builtins.property
     def phrases(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The words around the fixes, for a client that words them in its own way: `phrases[0]`, then `fixes[0]`, then
-        `phrases[1]`, and so on. There is one more phrase than there are fixes, or none if there are no fixes.
+        `phrases[1]`, and so on. There is one more phrase than there are fixes. If there is none, `message` serves.
         """
 
     def __init__(
