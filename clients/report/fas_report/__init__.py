@@ -1,1 +1,1 @@
-"""What the command and the web page say of an answer, and how they draw it. All of it is private."""
+"""The words and pictures in which the command and the web page present an answer. All of it is private."""

@@ -15,7 +15,7 @@ _HEADINGS = {"slots": "Slots at each station", "buffer": "Buffer places"}
 @dataclass(frozen=True)
 class Table:
     header: list[str]
-    rows: list[list[str]]  # all but the first and the last column hold numbers
+    rows: list[list[str]]  # Every column but the first and the last holds numbers.
 
 
 def title(variants: Sequence[Variant], cell: Instance) -> str:
@@ -33,7 +33,11 @@ def _heading(variant: Variant) -> str:
 
 
 def table(variants: Sequence[Variant], cell: Instance) -> Table:
-    """The change is from the first row that has a plan, or with stations down, from the best."""
+    """The comparison's table, with a row for each value of the setting.
+
+    Each row's change is measured from the first row that has a plan. When the setting is which station is down, it is
+    measured from the best row.
+    """
     solutions, first = [each.solution for each in variants], variants[0].solution
     values = [objectives.value(each) for each in solutions]
     known = [value for value in values if value is not None]
@@ -65,7 +69,7 @@ def table(variants: Sequence[Variant], cell: Instance) -> Table:
 
 
 def reasons(variants: Sequence[Variant]) -> list[str]:
-    """Why each row without a plan has none."""
+    """The reasons why some rows have no plan. Rows with the same reason share one line."""
     said: dict[str, list[str]] = {}
     for each in variants:
         heading, rules = sentences.closest_attempt(each.solution)
@@ -76,7 +80,7 @@ def reasons(variants: Sequence[Variant]) -> list[str]:
 
 
 def warnings(variants: Sequence[Variant]) -> list[str]:
-    """Each once, with its values unless it holds for all."""
+    """The warnings of all the rows, each given once. One that only some rows have begins with their values."""
     said: dict[str, list[str]] = {}
     for each in variants:
         for warning in sentences.warnings(each.solution):

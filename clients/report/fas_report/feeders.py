@@ -5,7 +5,7 @@ from fas.v1.instance_pb2 import Instance
 
 
 def today(cell: Instance) -> dict[str, list[str]]:
-    """New parts are left out."""
+    """The stations at which each part has a feeder today. New parts, which have none, are left out."""
     return {
         part.id: list(dict.fromkeys(part.current_stations)) or [part.current_station]
         for part in cell.parts
@@ -29,7 +29,7 @@ def spare_count(plan: pb.Plan) -> int:
 
 
 def removals(cell: Instance, solution: pb.Solution) -> list[pb.FeederMove]:
-    """Today's feeders that go nowhere. They count as no move, but someone has to take them out."""
+    """Today's feeders that the plan neither keeps nor moves. They count as no move, but must be taken out."""
     kept = {(feeder.part, feeder.station) for feeder in solution.plan.feeders}
     kept |= {(move.part, move.origin) for move in solution.feeder_moves}
     return [

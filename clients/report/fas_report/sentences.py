@@ -37,7 +37,7 @@ def limit(solution: pb.Solution, cell: Instance | None) -> str:
 
 
 def details(solution: pb.Solution, cell: Instance | None) -> list[str]:
-    """What follows the answer, the weightiest first."""
+    """The sentences that follow the answer, the most important first."""
     if not solution.HasField("plan"):
         return []
     time = _of_schedule(solution) if solution.HasField("schedule") else [_busiest(solution, cell)]
@@ -46,7 +46,10 @@ def details(solution: pb.Solution, cell: Instance | None) -> list[str]:
 
 
 def batch_hint(solution: pb.Solution) -> str:
-    """A plant that builds one product at a time would otherwise take the max load for its time."""
+    """A sentence that gives the batch time, if that is far above the max load.
+
+    Without it, a plant that builds one product at a time would take the max load for the time that it needs.
+    """
     load, batch = solution.max_load, solution.batch_time
     if not objectives.is_max_load(solution) or load <= 0 or batch < _FAR_LONGER * load:
         return ""
@@ -64,12 +67,15 @@ def advice(solution: pb.Solution) -> str:
 
 
 def warnings(solution: pb.Solution) -> list[str]:
-    """All but those that `closest_attempt` gathers."""
+    """The solution's warnings as text, except those about the closest attempt, which `closest_attempt` gives."""
     return [wording.finding(each) for each in solution.warnings if not _CLOSEST.match(each.message)]
 
 
 def closest_attempt(solution: pb.Solution) -> tuple[str, list[str]]:
-    """A heading, and the rules under it. Each warning repeats the heading, since a program may show it alone."""
+    """The rules that the closest attempt at a plan broke, and a heading for them.
+
+    The service repeats that heading in each warning, since a program may show one warning alone. Here it is said once.
+    """
     found = [(each.field, match) for each in solution.warnings if (match := _CLOSEST.match(each.message))]
     if not found:
         return "", []
@@ -85,7 +91,7 @@ def _quality(solution: pb.Solution) -> str:
     if solution.objective == pb.OBJECTIVE_LATENESS and not solution.value:
         return ""
     if what == "schedule" and solution.solver and not solution.HasField("value_without_feedback"):
-        what = "schedule of this plan"  # it was kept, and the bound is its own
+        what = "schedule of this plan"  # The plan was kept, so the bound holds only for that plan.
     if solution.status == pb.STATUS_OPTIMAL:
         less = "fewer stations" if for_stations else f"a smaller {objectives.noun(solution.objective)}"
         return f"This is optimal: no {what} has {less}."
@@ -122,7 +128,10 @@ def _of_schedule(solution: pb.Solution) -> list[str]:
 
 
 def _above_load(solution: pb.Solution) -> str:
-    """The bottleneck's load is its work and transport, so its other times are what the makespan adds."""
+    """A sentence on how the bottleneck spends the time by which the makespan exceeds the max load.
+
+    Its load is its work and transport, so the rest is the time that it is blocked, changing over or idle.
+    """
     unit, least = solution.time_unit, solution.schedule.makespan * 1e-9
     for station in (each for each in solution.schedule.stations if each.station == solution.bottleneck):
         times = {"blocked": station.blocked, "changing over": station.changeover, "idle": station.idle}
@@ -162,7 +171,10 @@ def _spares(solution: pb.Solution, cell: Instance | None) -> str:
 
 
 def _gain(solution: pb.Solution, cell: Instance | None) -> str:
-    """What replanning brings, and what it costs. Of today's layout, a solution knows only the max load."""
+    """A sentence on what replanning gains, and how many moves it takes.
+
+    A solution gives only the max load of today's layout, so no gain can be stated for another objective.
+    """
     moves = count(len(solution.feeder_moves), "feeder move")
     if not solution.HasField("current_max_load") or not objectives.is_max_load(solution):
         if solution.feeder_moves:

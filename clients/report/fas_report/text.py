@@ -2,7 +2,7 @@
 
 import re
 
-# Controls, line separators, and the marks that reverse the direction of the text after them.
+# Control characters, line separators, and the marks that reverse the direction of the text after them.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 

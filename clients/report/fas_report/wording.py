@@ -33,12 +33,15 @@ _FLAGS |= {"parameters": "--param", "takt": "--takt", "keep_plan": "--plan"}
 
 
 def number(value: float) -> str:
-    """Six significant digits, but whole numbers in full. No separators: they mean different things by country."""
+    """A number to six significant digits, or with all its whole digits if it has more.
+
+    There are no thousands separators, because they mean different things in different countries.
+    """
     return f"{value:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
 
 
 def moment(time: float) -> str:
-    """More digits than a load gets, since the late moments of a long schedule differ only in their last."""
+    """A time in a schedule, to ten digits, since the late times of a long schedule differ only in their last digits."""
     return f"{time:.10g}"
 
 
@@ -56,7 +59,7 @@ def size(cell: Instance, *, with_stations: bool = True) -> str:
 
 
 def gap(load: float, bound: float) -> str:
-    """Rounded up, since it is promised as an upper limit."""
+    """The gap between a value and its bound, as a percentage. It is rounded up, since it is promised as a limit."""
     ratio = max(0.0, load - bound) / load if load > 0 else 0.0
     return f"{math.ceil(round(ratio * 1000, 6)) / 10:.1f}%"
 
@@ -74,7 +77,7 @@ def finding(remark: pb.Finding) -> str:
 
 
 def visits(route: pb.Route) -> list[tuple[str, list[str]]]:
-    """Each stay at a station, with the operations done during it."""
+    """A route's stays at stations, each with the operations that are done during it."""
     return [(station, [s.operation for s in steps]) for station, steps in groupby(route.steps, lambda s: s.station)]
 
 

@@ -16,7 +16,10 @@ __all__ = ["render", "render_comparison"]
 def render(
     cell: Instance, solution: pb.Solution, broken_rules: Sequence[pb.Finding] = (), *, start: datetime | None = None
 ) -> str:
-    """`start` is the date of a schedule's time 0. The scripts are fixed, and take ids only as text."""
+    """The report of a solution, as HTML. `start` is the date of a schedule's time 0.
+
+    The scripts are the same for every cell, and treat users' ids only as text.
+    """
     values = contents.in_full(cell, solution, broken_rules, start)
     scripts = [*templates.scripts(with_schedule=values["has_schedule"]), templates.source("report.js")]
     hashes = [base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts]
@@ -24,5 +27,5 @@ def render(
 
 
 def render_comparison(cell: Instance, variants: Sequence[Variant], missing: int) -> str:
-    """`missing` counts the values that were never solved."""
+    """The report of a comparison, as HTML. `missing` counts the setting's values that were never solved."""
     return templates.fill("comparison.html", **contents.of_comparison(cell, variants, missing))

@@ -12,7 +12,7 @@ from fas_report.drawing.layout import Point
 _UNIT = 124.0
 _HALF_BOX = 36 + 24j
 _MARGIN = 52 + 58j
-_PROMINENT = 40  # more arrows than this at full strength hide each other
+_PROMINENT = 40  # More arrows than this, drawn at full strength, would hide each other.
 _LONGEST_LABEL = 10
 
 
@@ -47,7 +47,7 @@ class CellMap:
     index: dict[str, int]
     boxes: list[Box]
     rails: list[Rail]
-    arrows: list[Arrow]  # the heaviest last, so that it lies on top
+    arrows: list[Arrow]  # The arrow with the most trips comes last, so that it is drawn on top.
 
 
 def draw(cell: Instance, solution: pb.Solution) -> CellMap:
@@ -69,7 +69,7 @@ def draw(cell: Instance, solution: pb.Solution) -> CellMap:
 
 
 def _label(name: str) -> str:
-    """Long names tend to differ at their ends, so the middle goes."""
+    """A station's name, shortened to fit its box. The middle is cut, since long names tend to differ at their ends."""
     return name if len(name) <= _LONGEST_LABEL else f"{name[:5]}…{name[-4:]}"
 
 
@@ -84,12 +84,12 @@ def _rails(cell: Instance, index: dict[str, int], links: layout.Neighbours, poin
 
 
 def _arrows(solution: pb.Solution, index: dict[str, int], points: list[Point]) -> list[Arrow]:
-    # A product without demand has no flow, but its route can be picked all the same.
+    # A product without demand has no flow, but it needs arrows, because a reader can still pick its route.
     trips = (pairwise(station for station, _ in wording.visits(route)) for route in solution.plan.routes)
     flows = {(a, b): pb.Flow(origin=a, destination=b) for route in trips for a, b in route}
     flows |= {(flow.origin, flow.destination): flow for flow in solution.flows}
     ranked = sorted(flows.values(), key=lambda flow: -flow.trips)
-    most = max(_PROMINENT, len(points))  # a line has a flow for each station, and those never cross
+    most = max(_PROMINENT, len(points))  # A line has a flow for each station, and those arrows never cross.
     arrows = []
     for rank, flow in enumerate(ranked):
         a, b = index[flow.origin], index[flow.destination]
@@ -100,7 +100,10 @@ def _arrows(solution: pb.Solution, index: dict[str, int], points: list[Point]) -
 
 
 def _curve(start: Point, end: Point, width: float) -> tuple[str, str]:
-    """It bows to its right, which parts the two directions and clears the stations in between."""
+    """The shaft and the head of an arrow between two stations, as SVG coordinates.
+
+    The arrow bows to its right, which separates the two directions and clears the stations in between.
+    """
     length = abs(end - start)
     bow = 24 if length < 1.3 * _UNIT else min(86, 0.3 * length)
     bend = (start + end) / 2 + 1j * (end - start) / length * bow
@@ -113,7 +116,7 @@ def _curve(start: Point, end: Point, width: float) -> tuple[str, str]:
 
 
 def _edge(centre: Point, towards: Point) -> Point:
-    """Where the way from a station's centre leaves its box, with a little air."""
+    """The point, just outside a station's box, where a line from its centre towards another point leaves it."""
     way = towards - centre
     return centre + way / max(abs(way.real) / (_HALF_BOX.real + 2), abs(way.imag) / (_HALF_BOX.imag + 2), 1.05)
 

@@ -29,7 +29,10 @@ Values = dict[str, Any]
 
 
 def in_brief(cell: Instance, solution: pb.Solution, broken_rules: Sequence[pb.Finding] = ()) -> Values:
-    """Enough for the loads, the search over time, and the answer without its schedule. It walks no route."""
+    """The values for the loads, the search over time, and the answer without its schedule.
+
+    They are quick to make, since none of them needs a walk along the routes.
+    """
     cell, has_plan = _with_demands(cell), solution.HasField("plan")
     hidden = len(solution.stations) - len(objectives.shown_stations(solution))
     if for_stations := has_plan and solution.objective == pb.OBJECTIVE_STATIONS:
@@ -91,7 +94,7 @@ def of_comparison(cell: Instance, variants: Sequence[Variant], missing: int) -> 
 
 
 def _with_demands(cell: Instance) -> Instance:
-    """A product with orders may leave its demand out, and the set-up sheets count units."""
+    """The cell with every demand filled in, as the set-up sheets need. A product with orders may have left it out."""
     if not (ordered := ordered_units(cell)):
         return cell
     filled = Instance()

@@ -31,7 +31,11 @@ class Curve:
 
 
 def draw(variants: Sequence[Variant]) -> Curve | None:
-    """Stations that are down have no order, so their points stand evenly apart and no line joins them."""
+    """The curve of the objective over the setting's values, or None if no value has a plan.
+
+    When the setting is which station is down, the values are not numbers. Their points then stand evenly apart, and no
+    line joins them.
+    """
     is_ordered = variants[0].setting != "down"
     ranked = sorted(variants, key=lambda each: int(each.at)) if is_ordered else variants
     values = [objectives.value(each.solution) for each in ranked]
@@ -65,7 +69,7 @@ def _spread(places: Sequence[int]) -> list[float]:
 
 
 def _path(points: Iterable[tuple[float, float | None]]) -> str:
-    """It breaks where a value has no figure."""
+    """An SVG path through the points, with a break at each point that has no height."""
     path, pen = "", "M"
     for x, y in points:
         path, pen = (path, "M") if y is None else (f"{path}{pen}{x},{y}", "L")

@@ -1,4 +1,4 @@
-"""What the floor works from: the order in which units are released, and in which each station takes them."""
+"""The lists that people on the floor work from: the launch sequence, and each station's work list."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,8 @@ from fas.v1 import solution_pb2 as pb
 from fas.v1.instance_pb2 import Instance
 from fas_report.drawing.timeline import Timeline
 
-_MOST_VISITS = 4000  # in all the lists; a page with many more rows is slow to open, and no one would print it
+# The limit is for all the lists together. A page with many more rows is slow to open, and no one would print it.
+_MOST_VISITS = 4000
 
 
 @dataclass(frozen=True)
@@ -19,11 +20,13 @@ class Release:
 
 @dataclass(frozen=True)
 class Turn:
-    index: int  # the unit's
+    """One row of a work list: a unit's visit to the station."""
+
+    index: int  # The unit's place in the schedule.
     unit: pb.Unit
     visit: pb.Visit
     operations: list[str]
-    onward: str  # the next visit's station; empty after the last
+    onward: str  # The station of the unit's next visit, or empty after its last.
     after_changeover: bool
 
 
@@ -43,7 +46,7 @@ class FloorLists:
     releases: list[Release]
     total: int
     stations: list[WorkList]
-    until: float | None  # the last start that is listed, if some are not
+    until: float | None  # If the lists are cut short, this is the start of the last visit in them.
 
 
 def make(cell: Instance, solution: pb.Solution, timeline: Timeline) -> FloorLists:
@@ -63,7 +66,7 @@ def make(cell: Instance, solution: pb.Solution, timeline: Timeline) -> FloorList
             turns.append(_turn(index, unit, position, routes[unit.product], after_changeover=changes))
         if len(rows):
             stations.append(WorkList(station.id, turns, len(rows)))
-    # An answer has its units in the order of their release. One with no operations is never released.
+    # A solution lists its units in the launch sequence. A unit with no operations never enters the cell.
     started = np.flatnonzero(np.diff(timeline.first_visits))
     releases = [Release(index, units[index]) for index in started[is_listed[timeline.first_visits[started]]].tolist()]
     until = None if is_listed.all() else float(timeline.start[earliest[-1]])

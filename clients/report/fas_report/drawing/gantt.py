@@ -1,4 +1,4 @@
-"""The Gantt chart's data, as the page carries it. `page/unpack.js` is the other half of the packing."""
+"""Packs the Gantt chart's data into the page. `page/unpack.js` unpacks it in the browser."""
 
 import base64
 import math
@@ -15,7 +15,8 @@ from fas_report.drawing.time_split import phases_of
 from fas_report.drawing.timeline import Timeline
 from fas_report.text import printable
 
-_DIGITS = 11  # of the last moment: one more than is shown, and too few for the noise of sums
+# Times keep this many digits of the latest one. That is one more than is shown, and too few to keep rounding errors.
+_DIGITS = 11
 
 
 def data(cell: Instance, solution: pb.Solution, timeline: Timeline, clock: Clock | None) -> dict[str, object]:
@@ -62,7 +63,10 @@ def _calendar(clock: Clock) -> dict[str, float]:
 
 
 def _spans(timeline: Timeline) -> tuple[float, dict[str, NDArray[np.int64]]]:
-    """Each moment as whole ticks since the one before. These repeat from unit to unit, and so compress well."""
+    """The length of a tick, and the wait, work, blocking and transport of every visit in whole ticks.
+
+    Each is the distance from the moment before it. Such distances repeat from unit to unit, and so compress well.
+    """
     moments = np.column_stack((timeline.start, timeline.end, timeline.leave, timeline.free))
     last = float(np.abs(moments).max(initial=0)) or 1.0
     ticks_in_one = 10.0 ** min(300, _DIGITS - math.ceil(math.log10(last)))
@@ -73,7 +77,11 @@ def _spans(timeline: Timeline) -> tuple[float, dict[str, NDArray[np.int64]]]:
 
 
 def _packed(column: NDArray[np.int64]) -> dict[str, object]:
-    """The lowest byte of every number, then the next, for as many as are needed. The lowest bit is the sign."""
+    """A column of whole numbers, compressed and written as text.
+
+    The sign of each number moves to its lowest bit. The lowest bytes of all the numbers come first, then their second
+    bytes, and so on for as many bytes as the largest needs.
+    """
     folded = (2 * np.abs(column) - (column < 0)).astype("<u8")
     width = (int(folded.max(initial=0)).bit_length() + 7) // 8
     planes = folded.view(np.uint8).reshape(-1, 8)[:, :width].T

@@ -10,7 +10,7 @@ from fas_report.drawing.axes import objective_levels, round_values
 
 Tick = tuple[float, str]
 
-_EARLIEST = 1e-3  # seconds; a logarithmic axis has no zero
+_EARLIEST = 1e-3  # A logarithmic axis has no zero, so it begins at this many seconds or later.
 
 
 @dataclass(frozen=True)

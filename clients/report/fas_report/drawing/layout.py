@@ -1,4 +1,4 @@
-"""Places the stations on the page from the links alone. Neighbours end up about one unit apart."""
+"""Places the stations on the page from the links alone. Neighbours end up at a distance of about 1."""
 
 import math
 
@@ -10,14 +10,18 @@ from fas.v1.instance_pb2 import Instance
 Point = complex  # x + yj, with y downwards
 Neighbours = list[set[int]]
 
-_COLUMNS = 6  # as many stations as stay legible across a phone
+_COLUMNS = 6  # This many stations side by side stay legible on a phone.
 _LARGEST_CIRCLE = 16
-_MOST_RELAXED = 200  # the work below grows with the cube of the stations
+_MOST_RELAXED = 200  # The time to lay out more stations is too long, as it grows with the cube of their number.
 _LEAST_DISTANCE = 0.95
 
 
 def neighbours(cell: Instance) -> Neighbours:
-    """The links that give the cell its shape: a full travel matrix also lists trips that pass other stations."""
+    """Each station's neighbours, by the links that give the cell its shape.
+
+    A link is left out if a way through a third station is as quick, because a full travel matrix also lists the trips
+    that pass other stations.
+    """
     index = {station.id: i for i, station in enumerate(cell.stations)}
     times: list[dict[int, float]] = [{} for _ in index]
     for link in cell.links:
@@ -48,7 +52,7 @@ def place(links: Neighbours) -> list[Point]:
 
 
 def _walk(links: Neighbours) -> list[int]:
-    """Along a line from its first end, or round a ring."""
+    """The stations in the order in which they are met along a line from its first end, or round a ring."""
     order = [min(range(len(links)), key=lambda station: len(links[station]))]
     seen = set(order)
     while onward := links[order[-1]] - seen:
@@ -58,7 +62,7 @@ def _walk(links: Neighbours) -> list[int]:
 
 
 def _snake(count: int) -> list[Point]:
-    """A line, folded into rows that run to and fro."""
+    """The places of stations in a line, which is folded into rows that run to and fro."""
     rows = math.ceil(count / max(_COLUMNS, math.isqrt(count)))
     columns = math.ceil(count / rows)
     cells = (divmod(i, columns) for i in range(count))
@@ -66,7 +70,7 @@ def _snake(count: int) -> list[Point]:
 
 
 def _ring(count: int) -> list[Point]:
-    """Clockwise from the top. A long ring goes round a rectangle, which wastes less of the page."""
+    """The places of stations in a ring, clockwise from the top. A long ring follows a rectangle, to save room."""
     if count <= 2:
         return _snake(count)
     if count <= _LARGEST_CIRCLE:
@@ -79,6 +83,7 @@ def _ring(count: int) -> list[Point]:
 
 
 def _hops(links: Neighbours) -> NDArray[np.float64]:
+    """The fewest links between each two stations. Stations that no links join get a middling distance."""
     hops = np.full((len(links), len(links)), np.inf)
     for station, others in enumerate(links):
         hops[station, list(others)] = 1
@@ -89,12 +94,13 @@ def _hops(links: Neighbours) -> NDArray[np.float64]:
 
 
 def _relaxed(hops: NDArray[np.float64]) -> NDArray[np.complex128]:
-    """Distances on the page that follow the hops: classical scaling, then stress majorisation."""
+    """Places whose distances on the page follow the hops, found by classical scaling and then stress majorisation."""
     count = len(hops)
     centre = np.eye(count) - 1 / count
     values, vectors = np.linalg.eigh(-0.5 * centre @ hops**2 @ centre)
     x, y = (vectors[:, -2:] * np.sqrt(np.abs(values[-2:]))).T
-    points: NDArray[np.complex128] = x + 1j * y + 0.01 * np.exp(2.4j * np.arange(count))  # parts twins that coincide
+    # The small last term separates stations that would otherwise fall on the same point.
+    points: NDArray[np.complex128] = x + 1j * y + 0.01 * np.exp(2.4j * np.arange(count))
     weights = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
     for _ in range(200):
         apart = points[:, None] - points
@@ -104,13 +110,20 @@ def _relaxed(hops: NDArray[np.float64]) -> NDArray[np.complex128]:
 
 
 def _aligned(points: NDArray[np.complex128], links: Neighbours) -> list[Point]:
-    """Turned so that the links run as level and plumb as they can. Their fourth powers agree when they do."""
+    """The places, turned so that the links run as nearly horizontal and vertical as they can.
+
+    As complex numbers, links at right angles have fourth powers of the same direction, so the sum of those powers shows
+    the slant.
+    """
     slant = np.angle(sum((points[a] - points[b]) ** 4 for a, others in enumerate(links) for b in others)) / 4
     return [complex(point) for point in points * np.exp(-1j * slant)]
 
 
 def _snapped(points: list[Point], links: Neighbours) -> list[Point] | None:
-    """The exact grid, if taking each link as one step along its nearer axis leads to no contradiction."""
+    """The places on an exact grid, with each link as one step along its nearer axis.
+
+    None if the links do not fit one.
+    """
     grid, queue = {0: 0j}, [0]
     for a in queue:
         for b in links[a]:
@@ -124,6 +137,7 @@ def _snapped(points: list[Point], links: Neighbours) -> list[Point] | None:
 
 
 def _spread(crowded: list[Point]) -> list[Point]:
+    """The places, pushed apart so that the stations' boxes do not overlap."""
     points = 1.15 * np.array(crowded)
     for _ in range(200):
         apart = points[:, None] - points
@@ -133,7 +147,7 @@ def _spread(crowded: list[Point]) -> list[Point]:
 
 
 def _upright(points: list[Point]) -> list[Point]:
-    """Mirrored so that the stations read as they are listed: from the top left, and along a row first."""
+    """The places, mirrored so that the stations read as they are listed: from the top left, and along a row first."""
     if abs((points[1] - points[0]).imag) > abs((points[1] - points[0]).real):
         points = [complex(point.imag, point.real) for point in points]
     first = points[0] - sum(points) / len(points)

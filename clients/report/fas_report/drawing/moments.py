@@ -15,7 +15,10 @@ class Moments:
     clock: Clock | None = None
 
     def text(self, time: float, after: float | None = None) -> str:
-        """A date leaves out its day if it comes within a day of the moment that it stands `after`."""
+        """A time as a number or a date.
+
+        A date less than a day later than `after` is written as its time of day alone.
+        """
         if self.clock is None:
             return wording.moment(time)
         date = self.clock.date_of(time)
@@ -24,7 +27,7 @@ class Moments:
 
 
 def choose(cell: Instance, solution: Solution, timeline: Timeline, start: datetime | None) -> Moments:
-    """Numbers also serve for a schedule that would run off the calendar."""
+    """How to write this schedule's times. They stay numbers if a date would lie beyond the calendar's range."""
     if start is None or not (seconds := seconds_in(solution.time_unit)):
         return Moments()
     clock = Clock(start, seconds)

@@ -1,4 +1,4 @@
-"""How the orders fare: the late ones, the latest first, and the rest as they are done."""
+"""The orders as the report lists them: the late ones by falling lateness, and the rest by when they end."""
 
 from dataclasses import dataclass
 

@@ -11,8 +11,8 @@ from fas_report import feeders
 class Feeder:
     part: str
     slots: int
-    change: str  # how it gets here; empty if it stands here today, or if nothing stands anywhere yet
-    others: list[str]  # the stations of its part's other feeders
+    change: str  # How the feeder gets here. It is empty if the feeder is here today, or if the cell has no layout yet.
+    others: list[str]  # The stations of the same part's other feeders.
     units: float = 0.0
     products: list[str] = field(default_factory=list)
 

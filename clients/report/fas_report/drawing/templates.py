@@ -14,7 +14,10 @@ _GANTT_PARTS = ("lanes", "clock", "brushes", "picture", "captions", "controls", 
 
 @cache
 def environment(*folders: Path, style: str = "style") -> jinja2.Environment:
-    """Templates in `folders` may include ours. `style` names the attribute for an element's own sizes."""
+    """The Jinja environment for the report's templates, and for those in `folders`, which may include the report's.
+
+    `style` names the HTML attribute in which a template writes an element's own sizes.
+    """
     made = jinja2.Environment(
         loader=jinja2.FileSystemLoader([*folders, FOLDER]),
         autoescape=True,
@@ -37,7 +40,10 @@ def source(name: str) -> str:
 
 
 def scripts(*, with_schedule: bool) -> list[str]:
-    """They define `wirePlan` and `wireSchedule`, and run nothing. `gantt/chart.js` describes the chart's data."""
+    """The sources of the report's scripts, which define `wirePlan` and `wireSchedule` but run nothing.
+
+    `gantt/chart.js` describes the chart's data.
+    """
     if not with_schedule:
         return [source("script.js")]
     parts = "\n".join(source(f"gantt/{name}.js") for name in _GANTT_PARTS)
@@ -48,4 +54,4 @@ def scripts(*, with_schedule: bool) -> list[str]:
 def _shown(value: object) -> object:
     if isinstance(value, float):
         return wording.number(value)
-    return printable(value) if type(value) is str else value  # a subclass is our own markup
+    return printable(value) if type(value) is str else value  # A subclass of str is our own markup.

@@ -1,4 +1,4 @@
-"""Where the time above the max load went."""
+"""Splits each station's time into phases, to show why the makespan is longer than the max load."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from fas_report.drawing.timeline import Timeline
 from fas_report.wording import amount
 
 _PHASES = ("work", "transport", "blocked", "changeover", "idle")
-_NOISE = 1e-9  # of the makespan
+_NOISE = 1e-9  # A time below this share of the makespan is a rounding error.
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class TimeSplit:
 
 
 def phases_of(schedule: pb.Schedule) -> list[str]:
-    """Work, idle, and the other phases that some station has."""
+    """The phases to show: always work and idle, and each other phase in which some station spends time."""
     noise = _NOISE * schedule.makespan
     return [
         phase
@@ -53,7 +53,10 @@ def make(solution: pb.Solution, timeline: Timeline) -> TimeSplit:
 
 
 def _sentence(solution: pb.Solution, timeline: Timeline) -> str:
-    """The bottleneck's work and transport are the max load, so its other times are exactly what lies above that."""
+    """A sentence on how the bottleneck spends the time by which the makespan exceeds the max load.
+
+    Its work and transport are the max load, so its other times add up to exactly that difference.
+    """
     makespan, unit, name = solution.schedule.makespan, solution.time_unit, solution.bottleneck
     if makespan - solution.max_load <= _NOISE * makespan:
         return f"The bottleneck, {name}, is busy from start to end: no time is lost above the max load."
@@ -68,7 +71,11 @@ def _sentence(solution: pb.Solution, timeline: Timeline) -> str:
 
 
 def _losses(solution: pb.Solution, timeline: Timeline) -> dict[str, float]:
-    """Idle time at the two ends is kept apart, as no buffer or pallet would win it back."""
+    """The bottleneck's lost time, by cause.
+
+    The idle time before its first unit and after its last is listed separately, as no buffer or pallet would win it
+    back.
+    """
     schedule = solution.schedule
     station = [times.station for times in schedule.stations].index(solution.bottleneck)
     times, here = schedule.stations[station], timeline.station == station

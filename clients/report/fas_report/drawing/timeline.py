@@ -13,14 +13,17 @@ from fas.v1.instance_pb2 import TRANSPORT_CONVEYOR, Instance
 
 @dataclass(frozen=True)
 class Timeline:
-    """A row for each visit, unit after unit."""
+    """A schedule's visits, with a row for each.
 
-    first_visits: NDArray[np.int64]  # the row at which each unit begins, and then the number of rows
+    The visits of one unit stand together, and the units follow each other.
+    """
+
+    first_visits: NDArray[np.int64]  # The first row of each unit, followed by the number of rows.
     station: NDArray[np.int64]
     start: NDArray[np.float64]
     end: NDArray[np.float64]
     leave: NDArray[np.float64]
-    free: NDArray[np.float64]  # when the station can take the next unit
+    free: NDArray[np.float64]  # When the station can take the next unit.
 
     def at(self, station: int) -> NDArray[np.int64]:
         """A station's rows, in the order of its work."""
@@ -47,7 +50,10 @@ def read(cell: Instance, solution: pb.Solution) -> Timeline:
 
 
 def _travel_times(cell: Instance, solution: pb.Solution, index: dict[str, int]) -> NDArray[np.float64]:
-    """For how long a trip holds its origin. The flows tell, which spares finding the shortest paths again."""
+    """How long a trip occupies the station that it leaves, by origin and destination.
+
+    The times are read from the solution's flows, which saves finding the shortest paths again.
+    """
     times = np.zeros((len(index), len(index)))
     for flow in () if cell.transport == TRANSPORT_CONVEYOR else solution.flows:
         times[index[flow.origin], index[flow.destination]] = flow.transport_time / (flow.trips or 1)

@@ -1,4 +1,4 @@
-"""A cell and its solution without the stations that a plan for the fewest leaves empty."""
+"""Hides the stations that a plan for the fewest stations leaves empty."""
 
 import heapq
 from collections.abc import Iterator
@@ -9,7 +9,10 @@ from fas_report import feeders
 
 
 def without_empty_stations(cell: Instance, solution: pb.Solution) -> tuple[Instance, pb.Solution]:
-    """One that has a feeder today stays, as it needs a set-up sheet."""
+    """The cell and the solution without their empty stations.
+
+    A station that has a feeder today stays, because it needs a set-up sheet.
+    """
     kept = {feeder.station for feeder in solution.plan.feeders}.union(*feeders.today(cell).values())
     if not kept or len(kept) == len(cell.stations):
         return cell, solution
@@ -31,7 +34,10 @@ def without_empty_stations(cell: Instance, solution: pb.Solution) -> tuple[Insta
 
 
 def _next_kept(origin: str, onward: dict[str, dict[str, float]], kept: set[str]) -> Iterator[tuple[str, float]]:
-    """The shortest ways that pass only hidden stations, so that the map stays in one piece."""
+    """The kept stations that `origin` reaches through hidden ones alone, each with its shortest travel time.
+
+    These become links, so that the map stays in one piece.
+    """
     queue, reached = sorted((time, station) for station, time in onward[origin].items()), {origin}
     while queue:
         time, station = heapq.heappop(queue)

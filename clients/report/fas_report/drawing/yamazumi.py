@@ -9,7 +9,7 @@ from fas.v1.instance_pb2 import Instance
 from fas_report import objectives, wording
 
 _MOST_COLUMNS = 30
-_MOST_BLOCKS = 40  # in one stack; more would each be thinner than the line between them
+_MOST_BLOCKS = 40  # With more blocks in one stack, each would be thinner than the line between them.
 
 
 @dataclass(frozen=True)
@@ -36,13 +36,19 @@ class Yamazumi:
 
     @property
     def columns(self) -> int:
-        """For rows of about one length, so that no station is left alone in the last."""
+        """The stations in each row of the chart.
+
+        Rows are about equally long, so that none holds a lone last station.
+        """
         count = len(self.stacks) or 1
         return math.ceil(count / math.ceil(count / _MOST_COLUMNS))
 
 
 def draw(cell: Instance, solution: pb.Solution) -> Yamazumi:
-    """Times are for one unit: with several products, the mean over the demand."""
+    """The yamazumi chart of a plan.
+
+    Its times are for one unit, averaged over the demand if there are several products.
+    """
     takt, limit = objectives.takt(solution, cell), solution.load_limit
     units, top = takt.units if takt else 1.0, max(limit, solution.max_load) or 1.0
     work = _work(cell, solution.plan)
@@ -60,7 +66,10 @@ def draw(cell: Instance, solution: pb.Solution) -> Yamazumi:
 
 
 def _work(cell: Instance, plan: pb.Plan) -> dict[str, dict[str, float]]:
-    """By station and operation, in the order of the routes. Products share a block for an operation of one name."""
+    """Each station's work by operation, in the sequence of the routes.
+
+    Operations of the same name in different products are added up, and so share a block.
+    """
     products = {product.id: product for product in cell.products}
     work: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for route in plan.routes:

@@ -1,5 +1,6 @@
 "use strict";
-// Draws the chart, joins the schedule's tables to it, and prints its lists. It promises the chart.
+// Draws the chart, links the schedule's tables to it, and sets up the printing of its lists. Returns a promise of the
+// chart.
 function wireSchedule(root, packed, signal) {
   const place = root.querySelector("#gantt-chart");
   const gantt = unpackSchedule(packed).then((schedule) => new GanttChart(place, schedule));

@@ -1,10 +1,12 @@
-// How each phase looks. They differ in shape or pattern as well as in colour, for grey print and for every eye.
+// How each phase looks. Phases differ in shape or pattern as well as in colour, for grey print and colour-blind
+// readers.
 
 const THEMES = {
   light: { paper: "#fff", track: "#f0f2f5", rule: "#d9dee6", ink: "#18212f", soft: "#5a6576", late: "#c4302b" },
   dark: { paper: "#1a202a", track: "#232b37", rule: "#3a4556", ink: "#e7ebf1", soft: "#9ca7b7", late: "#ff7d75" },
 };
-// No red or amber, which mean blocked and transport. Each is dark enough for a white label. The most unlike come first.
+// The products' colours, with the most unlike first. Each is dark enough for a white label, and none is red or amber,
+// which mean blocked and transport.
 const PRODUCT_COLOURS = ["#2b63b8", "#12866f", "#8a4fc7", "#8a6240", "#b5488c", "#5f8a1e", "#3d3f94", "#1487b3", "#0f5f66", "#6f72d6"];
 const MIXED_COLOUR = "#6483ad";
 
@@ -31,7 +33,7 @@ function pattern(context, density, ground, ink, trace) {
   return made;
 }
 
-// By phase: the fill, and the share of the lane's height that a bar takes. Work takes its product's colour.
+// Each phase's fill, and the share of the lane's height that its bar takes. Work takes its product's colour.
 function brushes(context, density) {
   return {
     work: { fill: MIXED_COLOUR, height: 1 },

@@ -1,4 +1,4 @@
-// What the chart says in words: of a visit, a gap, a due time, and what it follows.
+// The chart's captions for a visit, a gap, a due time, and the unit, order or product that it follows.
 
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 

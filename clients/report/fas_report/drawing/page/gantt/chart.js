@@ -205,7 +205,7 @@ class GanttChart {
     addEventListener("afterprint", () => (this.paper.replaceChildren(), this.#redraw()), { signal });
   }
 
-  // Once for each frame of the screen, however many events ask.
+  // Draws once for each frame of the screen, however many events ask for it.
   #redraw() {
     if (!this.#isStale) requestAnimationFrame(() => this.#isStale && this.draw());
     this.#isStale = true;
@@ -225,7 +225,7 @@ class GanttChart {
     return Math.max(this.extent / DEEPEST_ZOOM, Math.min(this.extent, span));
   }
 
-  // To about a thousandth of the stretch: further digits would only tell where the wheel happened to stop.
+  // Rounds to about a thousandth of the time in view. Further digits would only tell where the wheel happened to stop.
   #shownStretch() {
     const step = roundStep((this.to - this.from) / 5000);
     const { calendar, unit } = this.clock;

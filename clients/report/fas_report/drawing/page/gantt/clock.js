@@ -17,7 +17,7 @@ function multiples(step, from, to) {
   return Array.from({ length: Math.max(0, Math.floor(to / step + 1e-9) - first + 1) }, (_, index) => (first + index) * step);
 }
 
-// Without the noise that sums of binary fractions leave in the last digits.
+// Writes a number without the noise that sums of binary fractions leave in its last digits.
 function figure(value, digits = 10) {
   const rounded = Number(value.toPrecision(digits));
   return Math.abs(rounded) >= 1e12 ? rounded.toExponential() : String(rounded);
@@ -68,7 +68,7 @@ class Clock {
     return this.calendar.start + time * this.calendar.unitLength;
   }
 
-  // Read as UTC, so that the plant's wall clock shows the same in every reader's time zone.
+  // Dates are read as UTC, so that the plant's wall clock shows the same in every reader's time zone.
   #date(instant) {
     return new Date(Math.round(instant)).toISOString().replace(/\.?0*Z$/, "").split("T");
   }

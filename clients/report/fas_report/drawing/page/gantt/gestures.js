@@ -9,7 +9,7 @@ function listenToWheel(chart, signal) {
   chart.canvas.addEventListener("wheel", (event) => {
     const [across, down] = [event.deltaX, event.deltaY].map((delta) => delta * (event.deltaMode ? 30 : 1));
     const isSideways = event.shiftKey || Math.abs(across) > Math.abs(down);
-    // A reader who scrolls past the chart must not be caught in it.
+    // The chart must not take over the wheel from a reader who is scrolling the page past it.
     const isPassing = event.timeStamp - scrolledAt < SCROLL_PAUSE || (down > 0 && chart.showsAll);
     if (event.offsetX < chart.frame.left || (isPassing && !isSideways && !event.ctrlKey)) return;
     event.preventDefault();
@@ -42,7 +42,7 @@ function listenToPointers(chart) {
     if (held.delete(pointerId) && !hasDragged) chart.pick(x, y);
   };
   canvas.onpointercancel = ({ pointerId }) => held.delete(pointerId);
-  // A finger leaves as it lifts, and its note should stay.
+  // Lifting a finger counts as leaving the chart, but the note that it opened should stay.
   canvas.onpointerleave = ({ pointerType }) => pointerType === "touch" || chart.rest();
 }
 

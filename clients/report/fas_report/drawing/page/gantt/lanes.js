@@ -1,9 +1,9 @@
-// Finds visits by station and time, so that drawing costs what is in view, not what is in the schedule.
+// Finds visits by station and time, so that the time to draw depends on what is in view, not on the whole schedule.
 
-// What a visit asks of its station, in the order of time. `Lane.edges` gives the moments between them.
+// The phases in which a visit occupies its station, from first to last. `Lane.edges` gives the moments between them.
 const PHASES = ["changeover", "work", "blocked", "transport"];
 
-// The first index below `length` for which `holds`, which is false up to some point and true from there on.
+// The first index below `length` for which `holds` is true. It must be false up to some index, and true from there on.
 function firstWhere(length, holds) {
   let [low, high] = [0, length];
   while (low < high) {
@@ -14,7 +14,7 @@ function firstWhere(length, holds) {
   return low;
 }
 
-// One station's visits, or some of them, in turn. A place is an index into these.
+// One station's visits, or some of them, sorted by time. A "place" is an index into this list.
 class Lane {
   #totals;
 

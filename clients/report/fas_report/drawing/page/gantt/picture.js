@@ -3,7 +3,8 @@
 const FONT = '-apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, Inter, system-ui, sans-serif';
 const SLICE = 3; // pixels; visits that are narrower on average are summed up in slices of this width
 const MOST_DUE_LINES = 12;
-const MOST_SUMMED_MARKS = 400; // a trail of no more visits in a lane shows each, however thin, so that none is lost
+// If what the chart follows has at most this many visits in a lane, each is drawn, however thin, so that none is lost.
+const MOST_SUMMED_MARKS = 400;
 
 // Where things stand on a canvas.
 class Frame {
@@ -63,7 +64,8 @@ class Picture {
     return this;
   }
 
-  // Held near the canvas, as a long bar at a deep zoom would otherwise pass what a canvas can place.
+  // The position is kept near the canvas, since a long bar at a deep zoom would exceed the coordinates that it can
+  // draw.
   #x(time) {
     return this.frame.left + Math.max(-1e5, Math.min(1e5, (time - this.from) * this.scale));
   }
@@ -83,7 +85,7 @@ class Picture {
     this.#style = null;
   }
 
-  // On whole device pixels, so that neighbours leave no seam.
+  // Draws on whole device pixels, so that neighbouring bars leave no seam.
   #fill(style, left, right, top, height) {
     const { context, density } = this;
     const [from, to] = [Math.round(left * density), Math.round(right * density)];
@@ -102,7 +104,7 @@ class Picture {
     return this.context.measureText(text).width;
   }
 
-  // Long names tend to differ at their ends, so the middle goes.
+  // A name that is too long loses its middle, since long names tend to differ at their ends.
   #name(station) {
     const { id, isBottleneck } = this.data.stations[station];
     const [font, letters] = [`${isBottleneck ? 800 : 500} 13px`, [...id]];
