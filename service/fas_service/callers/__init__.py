@@ -1,1 +1,1 @@
-"""Who may call, and how the server's room is shared between them."""
+"""Who may call the server, and how its queues are shared between those callers."""

@@ -1,4 +1,4 @@
-"""One of those who share a server."""
+"""A caller is a program or a person that shares the server with others, and has jobs of its own."""
 
 from __future__ import annotations
 
@@ -10,14 +10,14 @@ class Caller(NamedTuple):
     name: str
     admin: bool = False
     cores: int | None = None
-    """Its share while another caller waits. None: an equal part of what the others' shares leave."""
+    """The cores that it keeps while another caller waits. Callers with None share equally the cores that are left."""
 
     def sees(self, owner: str) -> bool:
         return self.admin or owner == self.name
 
 
 UNNAMED = Caller("", admin=True)
-"""Whoever has a token of `--token-file`, or calls a server that asks for none. It owns the jobs of schema 1."""
+"""The caller for a token of `--token-file`, or on a server that asks for none. It owns the jobs of schema 1."""
 UNNAMED_LABEL = "(unnamed)"
 
 current_caller: ContextVar[Caller] = ContextVar("current_caller")

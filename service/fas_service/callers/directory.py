@@ -16,7 +16,7 @@ _SEND_A_TOKEN = 'send the metadata "authorization: Bearer TOKEN"'
 
 
 class Directory:
-    """Tokens are looked up by their digests, so that timing tells nothing of them."""
+    """The callers that the server knows. Tokens are looked up by digest, so the time taken reveals nothing of them."""
 
     def __init__(self, settings: ServerSettings) -> None:
         self.callers: dict[str, Caller] = {}
@@ -26,7 +26,7 @@ class Directory:
         self.load()
 
     def load(self) -> None:
-        """Read the files. On a `StartupError`, nothing has changed."""
+        """Read the files of callers and tokens. If that raises `StartupError`, the known callers stay as they were."""
         settings = self._settings
         tokens = [] if settings.token_file is None else read_tokens(settings.token_file)
         entries = [] if settings.callers is None else read_callers(settings.callers)
@@ -47,7 +47,10 @@ class Directory:
         self._by_digest, self._by_common_name = by_digest, by_common_name
 
     def by_token(self, authorization: str) -> Caller | None:
-        """None if its certificate must tell. A token goes first, so that a gateway can pass its callers' on."""
+        """The caller that an `authorization` header names, or None if the client's certificate must name it instead.
+
+        A token counts before a certificate, so that a gateway can pass on the tokens of its own callers.
+        """
         if not (self._by_digest or self._by_common_name):
             return UNNAMED
         if not authorization and self._by_common_name:
@@ -68,7 +71,10 @@ class Directory:
         return caller
 
     def cores_of(self, name: str) -> int | None:
-        """The jobs of a caller that has been taken off the list still run, on an equal share."""
+        """The cores that are set for a caller.
+
+        One that has been taken off the list gets None, and so an equal share.
+        """
         return self.callers.get(name, UNNAMED).cores
 
     def _enter(self, index: dict[_Key, Caller], key: _Key, caller: Caller, field: str) -> None:

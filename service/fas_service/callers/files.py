@@ -19,7 +19,7 @@ class Entry(NamedTuple):
     caller: Caller
     tokens: tuple[str, ...]
     certificate: str | None
-    """The common name."""
+    """The common name in the caller's client certificate."""
 
 
 def read_setting(path: Path, flag: str) -> bytes:

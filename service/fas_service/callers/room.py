@@ -10,7 +10,7 @@ from fas_service.callers.directory import Directory
 
 
 class Room:
-    """Half of it is kept for the callers, in equal parts. The other half goes to whoever comes first."""
+    """A limited amount of room. Half is kept for the callers in equal parts, and half goes to whoever comes first."""
 
     def __init__(self, limit: int, directory: Directory) -> None:
         self.used = 0
@@ -25,11 +25,11 @@ class Room:
         return self.used + size + kept <= self._limit
 
     def is_full(self, size: int = 1) -> bool:
-        """For every caller, and not only for one that has had its share."""
+        """Whether the room is full for every caller, and not only for one that has used up its share."""
         return self.used + size > self._limit
 
     def take(self, caller: str, size: int) -> None:
-        """A negative size gives it back."""
+        """Count some room as held by the caller. A negative size gives room back."""
         self._held[caller] += size
         self.used += size
 
@@ -42,7 +42,7 @@ class Room:
             self.take(caller, -size)
 
     def refusal(self, caller: str, things: str) -> str:
-        """For a queue. `things` reads like "jobs are waiting"."""
+        """The message for a caller that finds no place in a queue. `things` reads like "jobs are waiting"."""
         if self.is_full():
             return f"{self.used} {things}, which is the limit (--max-queue): retry later"
         return (

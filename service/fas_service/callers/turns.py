@@ -10,7 +10,7 @@ class Turns:
     def __init__(self, places: int) -> None:
         self._free = places
         self._waiting: dict[str, deque[asyncio.Future[None]]] = {}
-        """In the order of their next turns."""
+        """Each caller's waiting requests. The callers stand in the order of their next turns."""
 
     async def acquire(self, caller: str) -> None:
         if self._free:
@@ -21,7 +21,7 @@ class Turns:
         try:
             await turn
         except asyncio.CancelledError:
-            if not turn.cancelled():  # Its turn had just come.
+            if not turn.cancelled():  # The request was cancelled just as its turn came, so pass the turn on.
                 self.release()
             raise
 

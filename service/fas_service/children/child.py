@@ -20,18 +20,18 @@ _PATROL_INTERVAL = 0.1
 
 @dataclass(frozen=True)
 class Lost:
-    """The last message of every child."""
+    """The report that a child process has ended. It is the last message that the child's listener gets."""
 
     cause: str
-    """Completes "the worker ...", as in "exited with status 3"."""
+    """How the process ended, in words that complete "the worker ...", such as "exited with status 3"."""
     killed: bool = False
     """Whether the server itself ended it."""
     blameless: bool = False
-    """Whether it went with its whole machine."""
+    """Whether the solve is not to blame for the loss, as when the whole machine was lost."""
 
     @classmethod
     def at_start(cls, error: OSError) -> Lost:
-        """For a process that the system would not start, as when it is out of memory or of file descriptors."""
+        """The report for a process that the system would not start, as for lack of memory or of file descriptors."""
         return cls(f"could not be started: {error.strerror or error}")
 
 
@@ -40,7 +40,7 @@ class Child:
 
     def __init__(self, spawned: Spawned, listener: Callable[[Any], None], memory_mb: float = math.inf) -> None:
         self.memory_share = 0.0
-        """Their resident memory when last measured, as a share of the limit."""
+        """The resident memory of the process and its descendants when last measured, as a share of the limit."""
         self._spawned = spawned
         self._listener = listener
         self._memory_mb = memory_mb
@@ -85,7 +85,7 @@ class Child:
         self._listener(self._killed or Lost(_describe(status)))
 
     def _kill_all(self) -> None:
-        self._family.kill_descendants()  # First, while their parent still shows whose they are.
+        self._family.kill_descendants()  # They go first, while their parent is still there to show whose they are.
         self._spawned.kill()
 
     async def _patrol(self, transport: asyncio.Transport) -> None:
@@ -97,13 +97,13 @@ class Child:
             if self.memory_share > 1:
                 self.kill(f"used more than {self._memory_mb} MB of memory (--max-worker-memory-mb)")
             await asyncio.sleep(_PATROL_INTERVAL)
-        # It has ended, but something that it forked may hold the socket open.
+        # The process has ended, but something that it forked may still hold the socket open.
         await asyncio.sleep(_PATROL_INTERVAL)
         transport.abort()
 
 
 class _Line(asyncio.Protocol):
-    """Cuts what arrives into messages."""
+    """Cuts the bytes that arrive from a child into messages."""
 
     def __init__(self, listener: Callable[[Any], None]) -> None:
         self.closed = asyncio.Event()

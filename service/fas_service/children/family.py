@@ -1,4 +1,4 @@
-"""A process with all that it has started, even what has left its process group or outlived its parent."""
+"""Tracks a process and its descendants, even those that have left its process group or outlived their parents."""
 
 from __future__ import annotations
 
@@ -13,21 +13,27 @@ _FRESH_FOR = 0.1
 
 
 class Family:
-    """Each look reads only the processes that are new since the last, so that it costs little on a busy machine."""
+    """A process and its descendants.
+
+    Each look examines only the processes that are new, so it is cheap on a busy machine.
+    """
 
     def __init__(self, pid: int) -> None:
-        """Make it before the process starts any other."""
+        """The family must be made before the process starts any other."""
         self._head = psutil.Process(pid)
         self._descendants: dict[int, psutil.Process] = {}
         self._seen = frozenset(psutil.pids())
 
     def resident_bytes(self) -> int:
-        """An upper bound: pages that a fork shares count for each of its sharers."""
+        """An upper bound on the family's memory. A page that several of its processes share is counted for each."""
         self._look(_recent_pids(int(time.monotonic() / _FRESH_FOR)))
         return sum(map(_resident, (self._head, *self._descendants.values())))
 
     def fair_bytes(self) -> int:
-        """The descendants count only their part of each shared page. This can take some milliseconds."""
+        """The family's memory, with each descendant counting only its part of a shared page.
+
+        This takes milliseconds.
+        """
         return _resident(self._head) + sum(map(_proportional, list(self._descendants.values())))
 
     @property
@@ -37,7 +43,7 @@ class Family:
     def kill_descendants(self) -> None:
         self._look(frozenset(psutil.pids()))
         for process in self._descendants.values():
-            with suppress(psutil.Error):  # It refuses if the id has gone to another process.
+            with suppress(psutil.Error):  # psutil refuses to kill if the id now belongs to another process.
                 process.kill()
 
     def _look(self, pids: frozenset[int]) -> None:
@@ -57,7 +63,7 @@ class Family:
 
 @lru_cache(maxsize=1)
 def _recent_pids(moment: int) -> frozenset[int]:
-    """One listing serves all the families that look at the same moment."""
+    """The ids of all processes. The list is cached by `moment`, so that families that look together share it."""
     return frozenset(psutil.pids())
 
 
@@ -69,6 +75,6 @@ def _resident(process: psutil.Process) -> int:
 
 
 def _proportional(process: psutil.Process) -> int:
-    with suppress(psutil.Error, AttributeError):  # Only Linux tells.
+    with suppress(psutil.Error, AttributeError):  # Only Linux reports a proportional share.
         return int(process.memory_full_info().pss)
     return _resident(process)

@@ -1,4 +1,4 @@
-"""A child process's line to its parent. Each message is a pickle, after its length."""
+"""A child process's connection to its parent. Each message is sent as its length, followed by a pickle."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ def frame(message: object) -> bytes:
 
 
 class Parent:
-    """One thread may receive, and any may send. Once the parent has gone, so has this process."""
+    """The parent, as a child sees it. One thread may receive, and any may send. The child ends when the parent does."""
 
     def __init__(self) -> None:
         self._socket = socket.socket(fileno=int(sys.argv[1]))

@@ -1,4 +1,4 @@
-"""Starts child processes. It imports little, so that they can start before the server's own imports."""
+"""Starts child processes. This module imports little, so that they can start while the server is still importing."""
 
 from __future__ import annotations
 
@@ -21,7 +21,10 @@ _STANDARD_ERROR = 2
 
 
 class Spawned:
-    """A fresh interpreter for one module. A fork would hang in gRPC, and `spawn` would rerun the user's script."""
+    """A new Python interpreter that runs one module.
+
+    A fork would hang in gRPC, and multiprocessing's `spawn` would run the user's script again.
+    """
 
     def __init__(self, module: str) -> None:
         self.socket, theirs = socket.socketpair()
@@ -30,20 +33,21 @@ class Spawned:
             self.process = subprocess.Popen(
                 [sys.executable, "-P", "-u", "-m", module, str(theirs.fileno())],
                 pass_fds=[theirs.fileno()],
-                stdin=subprocess.PIPE,  # Never written: it closes when this process ends, in whichever way.
+                # Nothing is written to this pipe. It closes when this process ends, however that happens.
+                stdin=subprocess.PIPE,
                 stdout=_STANDARD_ERROR,  # What a plugin prints is no part of the caller's output.
                 env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-                process_group=0,  # Out of reach of the terminal's Ctrl-C.
+                process_group=0,  # This keeps the terminal's Ctrl-C from reaching the child.
             )
             on_failure.pop_all()
 
     def kill(self) -> None:
-        """End it at once, with its process group."""
+        """Kill the process and its process group at once."""
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self.process.pid, signal.SIGKILL)
 
     def reap(self) -> int:
-        """Wait for its end, and give its exit status."""
+        """Wait for the process to end, and return its exit status."""
         status = self.process.wait()
         assert self.process.stdin is not None
         self.process.stdin.close()
@@ -52,7 +56,7 @@ class Spawned:
 
 
 class Nursery:
-    """Hands out processes, first those that were started ahead of need."""
+    """Hands out child processes. It uses those that were started ahead of need before it starts new ones."""
 
     def __init__(self, modules: Iterable[str] = ()) -> None:
         self._early = {module: Spawned(module) for module in modules}

@@ -16,7 +16,7 @@ _PATIENCE = 30
 
 
 class BackupError(Exception):
-    """Nothing was written. `is_bad_input` tells a wrong path from a failure."""
+    """The backup failed, and nothing was written. `is_bad_input` is true if a path that the user gave is the cause."""
 
     def __init__(self, message: str, *, is_bad_input: bool = True) -> None:
         super().__init__(message)

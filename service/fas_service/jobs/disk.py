@@ -1,7 +1,9 @@
-"""The room on the job database's disk. Even to delete, SQLite must write, so some is always held back.
+"""Manages the room on the job database's disk. SQLite must write even to delete, so some room is always held back.
 
-New jobs stop short of the last of it, which is for the jobs that run. Beyond that, a file of no use holds a reserve,
-which only deleting, shrinking and starting may draw on.
+New jobs are refused before the disk is full, which leaves some headroom for the jobs that are running. Beyond that, a
+file of random bytes holds a reserve. It is freed only to delete jobs, to shrink the database or to start.
+
+"The log" in this module is SQLite's write-ahead log.
 """
 
 from __future__ import annotations
@@ -29,7 +31,8 @@ _RESERVE, _HEADROOM = 8 * MEGABYTE, 64 * MEGABYTE
 _OF_A_SMALL_DISK = 0.1
 _LONGEST_LOG = 4 * MEGABYTE
 _INCREMENTAL = 2
-_WRITE_FAILURES = ("SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_SHMSIZE")  # A quota gives the second.
+# A quota that is used up gives the second of these.
+_WRITE_FAILURES = ("SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_SHMSIZE")
 
 
 def is_full(error: Exception) -> bool:
@@ -54,12 +57,13 @@ class Disk:
         return max(0, free - min(_HEADROOM, size * _OF_A_SMALL_DISK)) if self._has_reserve else 0
 
     def refuse_unless_room_for(self, size: int) -> None:
-        needed = 2 * size  # It stands in the log, and then in the database too.
+        needed = 2 * size  # The request is written to the log, and then to the database too.
         if self.room() > needed:
             return
         self.empty_log()
         self._keep_reserve()
-        within = self._pragma("freelist_count") * self._pragma("page_size")  # Of a database that cannot shrink.
+        # A database that cannot shrink has free room inside its file.
+        within = self._pragma("freelist_count") * self._pragma("page_size")
         if self.room() <= needed and not (self._has_reserve and within > needed + _RESERVE):
             raise ExhaustedError(
                 "the server's disk is too full for this job: delete jobs that have ended, or have room made on it"
@@ -86,11 +90,15 @@ class Disk:
             self._keep_reserve()
 
     def allow_shrinking(self) -> None:
-        """A database must be written afresh, once, before it can hand back pages. Without room for that, it waits."""
+        """Set the database up to hand free pages back to the disk.
+
+        For that it must be rewritten once. If there is no room to do so, the server warns and tries again at its next
+        start.
+        """
         self._database.execute(f"PRAGMA journal_size_limit = {_LONGEST_LOG}")
         if self._folder is None or self._pragma("auto_vacuum") == _INCREMENTAL:
             return
-        self.empty_log()  # While there is room: the database may have to grow by what is in it.
+        self.empty_log()  # Do this while there is room, since the database may grow by what the log holds.
         size = (self._pragma("page_count") - self._pragma("freelist_count")) * self._pragma("page_size")
         try:
             if self._size_and_free(self._folder)[1] > 1.1 * size:
@@ -105,7 +113,10 @@ class Disk:
             log("job database cannot shrink", logging.WARNING, detail=detail)
 
     def recover(self) -> None:
-        """After a write that found the disk full. What it left in the log takes room, and it may take room to go."""
+        """Empty the log after a write that found the disk full.
+
+        That may itself need room, which the reserve then gives.
+        """
         if not self.empty_log():
             with self.reserve_released():
                 self.empty_log()
@@ -127,7 +138,10 @@ class Disk:
         return self.even_if_full(step)
 
     def empty_log(self) -> bool:
-        """Whether that could be done. It does not wait for a backup that is reading."""
+        """Move the log's contents into the database, and say whether that worked.
+
+        It does not wait for a running backup.
+        """
         patience = self._pragma("busy_timeout")
         self._database.execute("PRAGMA busy_timeout = 0")
         try:
@@ -142,7 +156,7 @@ class Disk:
         return int(self._database.execute(f"PRAGMA {name}").fetchone()[0])
 
     def _size_and_free(self, folder: Path) -> tuple[int, int]:
-        """A limit on the size of a file counts as a disk of that size."""
+        """The size of the disk and its free bytes. A limit on the size of a file counts as a disk of that size."""
         size, _, free = shutil.disk_usage(folder)
         if (most := resource.getrlimit(resource.RLIMIT_FSIZE)[0]) == resource.RLIM_INFINITY:
             return size, free
@@ -153,13 +167,14 @@ class Disk:
         return int(min(_RESERVE, self._size_and_free(folder)[0] * _OF_A_SMALL_DISK))
 
     def _keep_reserve(self) -> None:
-        """As much of it as there is room for."""
+        """Fill the reserve file again, as far as there is room."""
         if self._has_reserve or self._folder is None:
             return
         try:
             with (self._folder / "reserve").open("ab", buffering=0) as file:
                 while (missing := self._reserve_size(self._folder) - file.tell()) > 0:
-                    file.write(os.urandom(min(missing, MEGABYTE)))  # A disk that compresses would keep no zeros.
+                    # Zeros would take no room on a disk that compresses.
+                    file.write(os.urandom(min(missing, MEGABYTE)))
         except OSError as error:
             self._has_reserve = error.errno not in (errno.ENOSPC, errno.EDQUOT)
         else:

@@ -17,19 +17,19 @@ _FINAL_STATES = {STOP_REASON_CANCELLED: pb.JOB_STATE_CANCELLED, STOP_REASON_FAIL
 class WholeJob(NamedTuple):
     job: pb.Job
     units: bytes = b""
-    """Those of its solution's schedule, which leaves them out."""
+    """The encoded units of the solution's schedule. They are kept apart from it, as `fas_service.units` explains."""
 
 
 class LiveJob:
     def __init__(self, job: pb.Job, run: Run) -> None:
         self.run = run
         self.settled = asyncio.Event()
-        """Set when its end may be told: once that is on disk, or has proved impossible to write for now."""
+        """Set when callers may be told how the job ended: once that is on disk, or cannot be written for now."""
         self.saved_solution: Solution | None = run.best
         self._job = job
 
     def refresh(self) -> bool:
-        """Follow the run, and say whether that is news that must be saved at once."""
+        """Bring the job up to date with its run, and say whether the change must be saved at once."""
         job, run = self._job, self.run
         before = job.state, job.HasField("max_load")
         if run.ended:
@@ -46,7 +46,7 @@ class LiveJob:
         return before != (job.state, job.HasField("max_load"))
 
     def summary(self) -> pb.Job:
-        """Without its solution."""
+        """A copy of the job, without its solution."""
         job = pb.Job()
         job.CopyFrom(self._job)
         return job

@@ -1,4 +1,4 @@
-"""What callers can do with durable jobs. To any but its own caller and the admins, a job does not exist."""
+"""What callers can do with durable jobs. Only a job's own caller and the admins can see that it exists."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ class JobManager:
         self._turns = Turns(1)
 
     async def resume(self) -> None:
-        """Queue what the last server left unfinished."""
+        """Queue the jobs that were unfinished when the server last stopped."""
         for record in await self._persister.use(Store.unfinished):
             assert record.solution is not None
             add_objective(record.solution, record.progress)
@@ -74,10 +74,11 @@ class JobManager:
         job.state, job.objective = pb.JOB_STATE_QUEUED, run.best.objective
         job.create_time.FromNanoseconds(time.time_ns())
         run.check_again = partial(self._check_stored, run.caller, run.id)
-        self._scheduler.job_queue.take(run.caller, 1)  # Its place is held while it is stored.
-        # Once on disk it must run, even if the caller has hung up.
+        self._scheduler.job_queue.take(run.caller, 1)  # The job's place in the queue is held while it is being stored.
+        # Once the job is on disk it must run, even if the caller has hung up.
         stored = await asyncio.shield(self._background.start(self._store(job, run, request)))
-        return WholeJob(stored) if stored else await self.submit(request, checked, run)  # Its own retry overtook it.
+        # If it was not stored, a retry of the same request was stored first, and submitting again finds that job.
+        return WholeJob(stored) if stored else await self.submit(request, checked, run)
 
     def live(self, job_id: str) -> LiveJob | None:
         live = self._persister.live.get(job_id)
@@ -94,13 +95,13 @@ class JobManager:
         return WholeJob(record.job, record.units)
 
     async def request(self, job: pb.Job) -> bytes:
-        """As it was submitted. The job is one that `get` has given."""
+        """A job's request, as it was submitted. Pass only a job that `get` returned, since this checks no owner."""
         if not (request := await self._read(lambda store: store.request(job.id))):
             raise _no_such_job(job.id)
         return request
 
     async def outcome(self, live: LiveJob) -> WholeJob:
-        """Wait for its end, which is told only once it is on disk."""
+        """Wait for the job to end. Its end is reported only once it is on disk."""
         await live.settled.wait()
         if not live.run.ended:
             raise UnavailableError("the server is shutting down; the job will resume when it is back")
@@ -132,7 +133,10 @@ class JobManager:
         return pb.ListJobsResponse(jobs=[job for _, job in rows[:size]], next_page_token=token)
 
     async def _read(self, action: Callable[[Store], T], *, saved: bool = False) -> T:
-        """Callers take turns, so that one's flood of questions holds up no other. `saved` waits for the newest."""
+        """Read from the store. With `saved`, first save the newest changes to the live jobs.
+
+        Callers take turns, so that a flood of questions from one does not hold up the others.
+        """
         await self._turns.acquire(current_caller.get().name)
         try:
             if saved:
@@ -173,7 +177,7 @@ class JobManager:
 
 
 def _only_owner() -> str | None:
-    """The one whose jobs the caller sees; None for everyone."""
+    """The name of the only caller whose jobs the current caller may see, or None if it may see everyone's."""
     caller = current_caller.get()
     return None if caller.admin else caller.name
 

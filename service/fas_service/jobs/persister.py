@@ -63,7 +63,7 @@ class JobPersister:
         note_change()
 
     async def save(self) -> None:
-        """If the disk refuses, the changes stay in memory for the next try."""
+        """Write the jobs that have changed. If the disk refuses, the changes stay in memory for the next try."""
         async with self._saving:
             self._news.clear()
             records = {job: job.record() for job in self._changed}
@@ -83,7 +83,7 @@ class JobPersister:
                         job.settled.set()
 
     async def delete(self, job_id: str, owner: str | None) -> bool:
-        """Also one whose end could not be saved. The room is back when this returns."""
+        """Delete a job, even one whose end could not be saved. Its room on the disk is free again when this returns."""
         async with self._saving:
             if not await self.use(lambda store: store.delete(job_id, owner)):
                 return False
@@ -115,7 +115,7 @@ class JobPersister:
                 self._forget(job)
 
     async def _shrink(self) -> None:
-        """In steps, between which others may use the database."""
+        """Hand the database's free pages back to the disk, in steps between which others may use the database."""
         with suppress(RefusalError):
             while await self.use(lambda store: store.disk.shrink()):
                 pass

@@ -64,14 +64,15 @@ MIGRATIONS = (
 
 
 def migrate(database: sqlite3.Connection, name: str, migrations: Sequence[str] = MIGRATIONS) -> None:
-    """Bring it to the newest version. Each step happens whole or not at all."""
+    """Bring the database to the newest version. Each step happens completely or not at all."""
     (version,) = database.execute("PRAGMA user_version").fetchone()
     if version > len(migrations):
         raise StartupError(
             f"{name} has schema version {version}, and this release knows versions up to {len(migrations)}: "
             "run the newer release that wrote it, or give another --data"
         )
-    database.execute("PRAGMA foreign_keys = OFF")  # Or dropping a table would empty those that refer to it.
+    # Otherwise, dropping a table would empty the tables that refer to it.
+    database.execute("PRAGMA foreign_keys = OFF")
     for number, step in enumerate(migrations[version:], version + 1):
         with database:
             database.executescript(f"BEGIN; {step}; PRAGMA user_version = {number};")

@@ -21,7 +21,7 @@ _OWNED = "caller = coalesce(?, caller)"
 
 
 class Record(NamedTuple):
-    """All that is kept of a job, but for its request."""
+    """Everything that is stored about a job, except its request."""
 
     job: Job
     progress: Progress
@@ -31,7 +31,7 @@ class Record(NamedTuple):
     crashes: int
     traceparent: str
     units: bytes = b""
-    """Those of the solution's schedule, which leaves them out."""
+    """The encoded units of the solution's schedule. They are kept apart from it, as `fas_service.units` explains."""
 
 
 class Store:
@@ -53,7 +53,7 @@ class Store:
             self.close = stack.pop_all().close
 
     def insert(self, record: Record, request: bytes) -> bool:
-        """False, with nothing written, if a job of its caller has that request id already."""
+        """Store a new job. Return False, and write nothing, if its caller already has a job with that request id."""
         job = record.job
         self.disk.refuse_unless_room_for(len(request))
         with self._database:
@@ -73,12 +73,15 @@ class Store:
                 self._update(record)
 
     def get(self, job_id: str, owner: str | None = None) -> Record | None:
-        """Here and below, an `owner` leaves out the jobs of all other callers."""
+        """The job with this id, if there is one.
+
+        Here and below, an `owner` leaves out the jobs of all other callers.
+        """
         row = self._database.execute(f"{_RECORDS} WHERE id = ? AND {_OWNED}", (job_id, owner)).fetchone()
         return None if row is None else _record(*row)
 
     def unfinished(self) -> list[Record]:
-        """Oldest first."""
+        """The jobs that have not ended, oldest first."""
         return [_record(*row) for row in self._database.execute(f"{_RECORDS} WHERE end_time IS NULL ORDER BY number")]
 
     def request(self, job_id: str) -> bytes:
@@ -93,9 +96,9 @@ class Store:
     def page(
         self, *, before: int, size: int, states: Sequence[int], solver: str, owner: str | None
     ) -> list[tuple[int, Job]]:
-        """Jobs with their numbers, newest first."""
+        """One page of the jobs whose numbers are below `before`, each with its number, newest first."""
         in_states = f"AND state IN ({', '.join('?' * len(states))})" if states else ""
-        owned = "? IS NULL" if owner is None else "caller = ?"  # Spelt out, so that the index serves.
+        owned = "? IS NULL" if owner is None else "caller = ?"  # Unlike `_OWNED`, this form lets SQLite use the index.
         rows = self._database.execute(
             f"SELECT number, job FROM jobs WHERE number < ? AND {owned} AND ? IN ('', solver) {in_states} "
             "ORDER BY number DESC LIMIT ?",
@@ -110,7 +113,8 @@ class Store:
         return self._remove("number IN (SELECT number FROM jobs WHERE end_time < ? LIMIT ?)", (ended_before, most))
 
     def _open(self, name: str) -> None:
-        self._database.execute("PRAGMA secure_delete = FAST")  # Or deleting a job would need as much room as it took.
+        # Without this setting, deleting a job would need as much free room as the job takes.
+        self._database.execute("PRAGMA secure_delete = FAST")
         migrate(self._database, name)
         self.disk.allow_shrinking()
         for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
@@ -138,7 +142,7 @@ class Store:
 
 
 def _claim(folder: Path, stack: ExitStack) -> None:
-    """The kernel drops the lock when the server ends, in whichever way."""
+    """Lock the folder against a second server. The operating system drops the lock however this server ends."""
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     lock = stack.enter_context((folder / "lock").open("a"))
     try:

@@ -1,4 +1,4 @@
-"""The Ray actor. It travels by value and imports the package late, so that it can report a node that lacks it."""
+"""The Ray actor. Its code is sent to the node, and imports the package late, so it can report a node that lacks it."""
 
 import socket
 from importlib import metadata
@@ -12,10 +12,13 @@ def installed_version() -> str:
 
 
 class Actor:
-    """Its methods are asynchronous, so a stop reaches a search at once. Nothing is cancelled through Ray."""
+    """Runs a worker on a node.
+
+    Its methods are asynchronous, so a stop gets through at once, with no cancelling by Ray.
+    """
 
     async def hello(self) -> tuple[str, str, str]:
-        """Its node's id and name, and the version there."""
+        """The id and the name of the actor's node, and the version of fas-planner that is installed there."""
         import ray
 
         return ray.get_runtime_context().get_node_id(), socket.gethostname(), installed_version()

@@ -1,4 +1,4 @@
-"""Keeps as many actors as the work needs, and the driver that reaches them."""
+"""The back end on Ray. It keeps as many actors as the work needs, and the driver process that talks to them."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from fas_service.tasks import Background
 from fas_service.workers.backend import Lease
 from fas_service.workers.messages import Command, Finished, Start, Warmed
 
-# Seconds.
+# The times are in seconds.
 _CONNECT_TIMEOUT = 120.0
 _SILENCE_TIMEOUT = 15.0
 _RECONNECT_PAUSE = 1.0
@@ -51,7 +51,7 @@ class RayBackend:
 
     @property
     def available(self) -> bool:
-        """A cluster without actors may only be waiting to grow."""
+        """Whether the cluster can solve. One with no actors counts as able, since it may only be waiting to grow."""
         placed = [worker for worker in self._workers.values() if worker.node]
         return self._connected and not (placed and all(worker.fault or worker.cannot_solve for worker in placed))
 
@@ -59,7 +59,8 @@ class RayBackend:
     def cores(self) -> int:
         if self._only_faulty:
             return self._faulty
-        # CPUs that stay out of reach belong to others on the cluster, and no search should wait for those.
+        # If Ray places no actor for a long time, others on the cluster hold the remaining CPUs. No search should wait
+        # for those.
         others_have_the_rest = time.monotonic() - self._placed_at > _PLACEMENT_PATIENCE
         return self._sound if others_have_the_rest else max(self._sound, self._cpus - self._faulty)
 
@@ -116,7 +117,11 @@ class RayBackend:
         return self._faulty >= self._cpus and not self._sound
 
     def _usable(self) -> list[RemoteWorker]:
-        """A node with another version gets no work, unless there is no other node: then callers must hear of it."""
+        """The idle actors that may get work.
+
+        Those on a node with another version get none, unless there is no other node. Then they do, so that the solve
+        fails and its caller learns why.
+        """
         return [worker for worker in self._idle if not worker.fault or self._only_faulty]
 
     async def _stay_connected(self) -> None:
@@ -205,7 +210,10 @@ class RayBackend:
             self._warm.set()
 
     def _staff(self) -> None:
-        """Hire for the work that runs or waits. Let idle actors go in time, so that the cluster can shrink."""
+        """Ask for enough actors for the solves that run or wait.
+
+        Dismiss those long idle, so that the cluster can shrink.
+        """
         now = time.monotonic()
         needed = sum(lease.threads for lease in self._leased) + self._waiting
         needed = max(needed, self._settings.workers or min(self._first_cpus, self._cpus))
@@ -224,12 +232,12 @@ class RayBackend:
     def _send(self, worker: RemoteWorker, command: Command) -> None:
         if not isinstance(command, Start) or (worker.number in self._workers and not worker.fault):
             self._order(Tell(worker.number, command))
-        else:  # It may have gone between its lease and its first command.
+        else:  # The actor is faulty, or was lost between its lease and its first command.
             answer = Finished(None, worker.fault) if worker.fault else Lost("was lost by Ray", blameless=True)
             asyncio.get_running_loop().call_soon(worker.tell, answer)
 
     def _kill(self, worker: RemoteWorker, cause: str) -> None:
-        """The whole actor goes, without waiting for a node that may never answer."""
+        """Kill a worker by dropping its whole actor, without waiting for a node that may never answer."""
         self._lose(worker, Lost(cause, killed=True))
 
     def _lose(self, worker: RemoteWorker, lost: Lost) -> None:

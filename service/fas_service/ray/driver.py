@@ -90,7 +90,7 @@ class _Driver:
                 group.create_task(self._hear(number, handle))
         except* Exception as errors:
             error = errors.exceptions[0]
-            # A plugin runs in a process of its own, so only through the node's memory can it take its actor down.
+            # A plugin runs in a process of its own, so it can bring its actor down only by using up the node's memory.
             blameless = not isinstance(error, self._ray.exceptions.OutOfMemoryError)
             self._parent.send(Gone(number, Lost(f"was lost by Ray ({str(error)[:500]})", blameless=blameless)))
         finally:
@@ -105,7 +105,7 @@ class _Driver:
                 f"{self._version}: install the same version on every node"
             )
             self._parent.send(Joined(number, node, fault))
-            while True:  # It keeps its CPU, or Ray would place the next actor there again.
+            while True:  # The refused actor keeps its CPU. Otherwise Ray would place the next actor there again.
                 await asyncio.sleep(10 * CENSUS_INTERVAL)
                 await handle.hello.remote()
         await handle.start.remote(pickle.dumps(self._settings))

@@ -31,7 +31,7 @@ class Tell:
 
 @dataclass(frozen=True)
 class Census:
-    """The cluster is there."""
+    """The driver's regular sign that the cluster is reachable, with the number of CPUs that it has."""
 
     cpus: int
 
@@ -48,7 +48,7 @@ class Joined:
     actor: int
     node: str
     fault: str
-    """Why its node cannot search; empty if it can."""
+    """Why the actor's node cannot search, or empty if it can."""
 
 
 @dataclass(frozen=True)

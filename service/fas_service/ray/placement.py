@@ -21,10 +21,13 @@ class RemoteWorker:
     on_kill: Callable[[RemoteWorker, str], None]
     listener: Listener | None = None
     node: str = ""
-    """Empty until Ray has placed it."""
+    """The id of the actor's node, which is empty until Ray has placed it."""
     fault: str = ""
     cannot_solve: bool = False
-    """It gets work last, since a plugin may still run there."""
+    """Whether the default solver fails to load on its node.
+
+    It still gets work, last of all, as a plugin may run there.
+    """
     warmed: bool = False
     idle_since: float = field(default_factory=time.monotonic)
 
@@ -40,7 +43,10 @@ class RemoteWorker:
 
 
 def place(idle: Iterable[RemoteWorker], threads: int) -> list[list[RemoteWorker]]:
-    """The actors of each island. The emptiest node comes first: that spreads jobs, and makes the fewest islands."""
+    """Choose idle actors for a search, with one list for each island.
+
+    The node with the most idle actors comes first, which spreads the jobs and makes the fewest islands.
+    """
     nodes: dict[str, list[RemoteWorker]] = defaultdict(list)
     for worker in sorted(idle, key=lambda worker: (worker.cannot_solve, not worker.warmed)):
         nodes[worker.node].append(worker)

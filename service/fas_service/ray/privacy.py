@@ -8,7 +8,7 @@ from typing import Any
 
 
 def private_environment() -> dict[str, str]:
-    """For every process of one instance."""
+    """The environment variables that every process of one private Ray instance needs."""
     return {
         # Despite its name this holds on Linux too. Without it Ray swaps 127.0.0.1 for the address of its route to a
         # public DNS server, and listens on every interface.
@@ -21,7 +21,7 @@ def private_environment() -> dict[str, str]:
 
 
 def keep_private() -> None:
-    """Call this before anything imports Ray."""
+    """Keep the Ray instance that this process starts on loopback. Call this before anything imports Ray."""
     os.environ.update(private_environment())
     from ray._private.node import Node
 

@@ -1,4 +1,4 @@
-"""Inside an actor: one worker process, with the same guards as on the server's own machine."""
+"""Runs one worker process inside an actor, with the same guards as on the server's own machine."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class Relay:
             self._worker.send(command)
 
     async def hear(self) -> bytes:
-        """All the reports so far, once there is one."""
+        """Wait until there is a report, and return all that have gathered, pickled."""
         return pickle.dumps(await drain(self._reports))
 
     def _on_fault(self, fault: str) -> None:

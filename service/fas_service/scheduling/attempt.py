@@ -43,7 +43,7 @@ from fas_service.workers.messages import (
 )
 
 INTERRUPTED = STOP_REASON_SHUTDOWN
-"""How a search is stopped when it is to go on later."""
+"""The reason with which a search is stopped when it is to go on later."""
 _DECISIVE = (STOP_REASON_PROVED, STOP_REASON_TARGET_LOAD, STOP_REASON_RELATIVE_GAP, STOP_REASON_FAILED)
 _SHORTEST_SEARCH = 0.05
 
@@ -60,7 +60,10 @@ class _Island:
 
 
 class Attempt:
-    """`on_end` is called once, when no island searches any more. The fields then say why."""
+    """The searches of one attempt.
+
+    `on_end` is called once, when no island searches any more, and the fields say why.
+    """
 
     def __init__(
         self,
@@ -77,11 +80,11 @@ class Attempt:
         self.stopping: StopReason.ValueType | None = None
         """Why the islands were told to stop."""
         self.reasons: set[StopReason.ValueType] = set()
-        """Why they did."""
+        """The reasons for stopping that the islands themselves reported."""
         self.error = ""
         self.lost: Lost | None = None
         self.yields_to_others = False
-        """It was interrupted on account of other callers, who must not be able to make it fail."""
+        """Whether the attempt was interrupted for other callers. They must not be able to make the solve fail."""
         self._islands = [_Island(lease) for lease in leases]
         self._settings, self._metrics = settings, metrics
         self._on_release, self._on_end = on_release, on_end
@@ -108,7 +111,7 @@ class Attempt:
         if run.attempts > 1:
             time_limit = None if time_limit is None else max(time_limit, _SHORTEST_SEARCH)
         self._time_left = self._time_left if time_limit is None else time_limit
-        self._stop_timeout += 3 * checked.cost  # A large cell takes a while to write up.
+        self._stop_timeout += 3 * checked.cost  # Writing the answer for a large cell takes a while.
         self._begun, run.on_audience = True, self._set_pace
         resume_from = run.best.plan.SerializeToString() if run.has_plan else None
         for number, island in enumerate(self._islands):
@@ -131,7 +134,7 @@ class Attempt:
             self._kill_after(island, self._settings.prepare_timeout, "was not ready to search", "--prepare-timeout")
 
     def stop(self, reason: StopReason.ValueType) -> None:
-        """The first reason counts, except that any other overrides an interruption."""
+        """Tell the islands to stop. The first reason given is kept, except that any other replaces `INTERRUPTED`."""
         first = self.stopping is None
         if first or self.stopping == INTERRUPTED:
             self.stopping = reason
@@ -145,7 +148,7 @@ class Attempt:
         self._end_if_over()
 
     def end_now(self, reason: StopReason.ValueType) -> None:
-        """End with what is known. The workers are released as they stop."""
+        """End the attempt at once with its best plan so far. Each worker is released later, when it has stopped."""
         self.stop(reason)
         self._end()
 
@@ -189,7 +192,7 @@ class Attempt:
             case Finished():
                 self._on_finished(island, report)
             case Lost():
-                # To be slow in making room is at worst a crash like any other, not a reason to give up.
+                # A worker killed for being slow to make room is at worst a crash, so the solve may try again.
                 if report.killed and self.stopping == INTERRUPTED:
                     report = replace(report, killed=False, blameless=self.yields_to_others)
                 self.lost = self.lost or report
@@ -201,11 +204,11 @@ class Attempt:
         if self.stopping is not None:
             self._await_stop(island)
             return
-        # The search keeps its own time. This is for one that does not, or that has only a limit on iterations.
+        # The watchdog stops a search that overruns its time limit, or that has only a limit on iterations.
         self._set_watchdog(island, self._time_left + PROGRESS_INTERVAL, partial(self.stop, STOP_REASON_TIME_LIMIT))
         if self.run.progress.phase != PHASE_SEARCHING:
             self.run.set_phase(PHASE_SEARCHING)
-        self._share(self.run.best, self.run.units, [island])  # The others may have been quicker to start.
+        self._share(self.run.best, self.run.units, [island])  # Other islands may have started sooner, and found a plan.
 
     def _on_update(self, island: _Island, update: Update) -> None:
         if update.progress is not None:
@@ -297,7 +300,7 @@ class Attempt:
         self._on_release(island.lease)
 
     def _end_if_over(self) -> None:
-        # A stopped solve does not wait for a worker that is still compiling. Nor is that worker's effort thrown away.
+        # A stopped solve does not wait for a worker that is still compiling. That worker goes on, so its work is kept.
         if all(each.done or (self.stopping is not None and not each.searching) for each in self._islands):
             self._end()
 

@@ -16,15 +16,15 @@ _NARROW_FOR, _LONGEST_NARROW = 2.0, 120.0
 
 @dataclass(eq=False)
 class Ticket:
-    """The scheduler's notes on a solve that has not ended."""
+    """What the scheduler keeps track of for a solve that has not ended."""
 
     run: Run
     arrival: float
     not_before: float = 0
     urgent: bool = False
-    """Half of its time to the deadline has gone."""
+    """Whether half of the time until the solve's deadline has passed."""
     narrowed_to: int | None = None
-    """The threads that it has kept to, since other callers needed the rest."""
+    """The threads to which the solve is limited because other callers needed the rest, or None if it is not."""
     narrow_until: float = 0
     narrowings: int = 0
     attempt: Attempt | None = None
@@ -35,7 +35,10 @@ class Ticket:
         return self.urgent and not self.run.has_plan
 
     def narrow(self, threads: int, now: float) -> None:
-        """It asks for more again after a while. That doubles each time, since each new start costs quality."""
+        """Limit the solve to this many threads for a while, after which it asks for more again.
+
+        The while doubles each time, because each change of threads restarts the search, which harms its result.
+        """
         self.narrowed_to = threads
         self.narrow_until = now + min(_NARROW_FOR * 2 ** min(self.narrowings, 10), _LONGEST_NARROW)
         self.narrowings += 1
@@ -57,18 +60,18 @@ class Ticket:
 
 @dataclass(eq=False)
 class Line:
-    """Its calls go before its jobs, and each kind in order of arrival."""
+    """One caller's solves. Its calls start before its jobs, and each kind starts in order of arrival."""
 
     caller: str
     calls: list[Ticket] = field(default_factory=list)
     jobs: list[Ticket] = field(default_factory=list)
     running: list[Ticket] = field(default_factory=list)
-    """In the order in which they started."""
+    """The solves that are running, in the order in which they started."""
     arrivals: int = 0
 
     @property
     def head(self) -> Ticket | None:
-        """The next to start."""
+        """The waiting solve that should start next."""
         if self.calls:
             return next((ticket for ticket in self.calls if ticket.desperate), self.calls[0])
         return self.jobs[0] if self.jobs else None
@@ -83,7 +86,7 @@ class Line:
 
     @property
     def staying(self) -> list[Attempt]:
-        """The attempts that have not been told to stop, in the order in which they yield: the cheapest loss first."""
+        """The attempts that have not been told to stop, with those that lose least by an interruption first."""
         staying = (attempt for attempt in reversed(self.attempts) if attempt.stopping is None)
         return sorted(staying, key=lambda attempt: (not attempt.run.durable, attempt.run.counts_iterations))
 

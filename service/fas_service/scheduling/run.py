@@ -27,20 +27,23 @@ class Run:
     threads: int
     traceparent: str
     checked: Checked | None
-    """Dropped if it would wait long, since a cell's arrays can be far larger than its request."""
+    """The checked request.
+
+    It is dropped if the solve will wait long, as its arrays can be far larger than the request.
+    """
     check_again: Callable[[], Awaitable[Checked]]
     best: Solution
-    """The best solution so far, and at the end the final one. Replaced, never changed."""
+    """The best solution so far, and at the end the final one. The message is replaced, and never changed in place."""
     units: bytes = b""
-    """Those of the schedule of `best`, which leaves them out."""
+    """The encoded units of the schedule of `best`. They are kept apart from it, as `fas_service.units` explains."""
     progress: Progress = field(default_factory=lambda: Progress(phase=PHASE_QUEUED))
-    """Totals over all attempts, without a plan. Replaced, never changed."""
+    """The progress of all attempts together, without a plan. The message is replaced, and never changed in place."""
     attempts: int = 0
     crashes: int = 0
     running: bool = False
     ended: bool = False
     suspended: bool = False
-    """This server will do no more for it, and the next one will."""
+    """Whether the server is shutting down, and leaves the solve for its next start."""
     error: str = ""
     deadline: float = math.inf
     """When the search must stop for the answer to be in time, on the event loop's clock."""
@@ -49,7 +52,7 @@ class Run:
     on_audience: Callable[[], None] | None = None
     """Called when the first watcher comes, and when the last one goes."""
     iterations: deque[Progress] | None = None
-    """Every iteration that its one reader has yet to get, if the reader asked for that."""
+    """The iterations that have not yet been sent to the solve's only reader, if that reader asked for every one."""
     _warnings: dict[str, Finding] = field(default_factory=dict)
     _changed: asyncio.Event = field(default_factory=asyncio.Event)
 
@@ -69,7 +72,7 @@ class Run:
         """The solution as it stands."""
         solution = with_counts(self.best, self.progress)
         if not self.ended:
-            solution.ClearField("stop_reason")  # That of an attempt, not of the solve.
+            solution.ClearField("stop_reason")  # The stored reason is why an attempt stopped, and the solve goes on.
         known = {each.message for each in solution.warnings}
         solution.warnings.extend(each for each in self._warnings.values() if each.message not in known)
         return solution
@@ -118,7 +121,10 @@ class Run:
             await self._changed.wait()
 
     async def follow(self) -> AsyncIterator[Progress]:
-        """The newest progress each time the reader is ready, until the end. Nothing piles up behind a slow reader."""
+        """Yield the newest progress whenever the reader is ready, until the end.
+
+        Nothing piles up behind a slow reader.
+        """
         sent = NO_PLAN
         while True:
             changed = self._changed
@@ -139,7 +145,7 @@ class Run:
 
     def _worth_telling(self) -> bool:
         if self.running and self.progress.phase == PHASE_QUEUED:
-            return False  # It has a worker, whose first word is on its way.
+            return False  # The solve has a worker now, whose first report is on its way.
         return self.iterations is None or self.progress.iteration == 0
 
     def _message(self, progress: Progress, sent: Standing) -> Progress:
@@ -147,7 +153,7 @@ class Run:
         message.CopyFrom(progress)
         message.objective = self.best.objective
         if self.has_plan and progress is self.progress:
-            # Never figures whose plan a crash could lose.
+            # Report only the figures of a plan that the server holds, since a worker's crash could lose a newer one.
             message.best_load, message.best_value = self.best.max_load, self.best.value
         told = standing_of(message.best_value, message.best_load, self.best.schedule.makespan)
         if message.HasField("best_load") and told == standing(self.best) < sent:

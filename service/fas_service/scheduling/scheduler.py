@@ -30,7 +30,7 @@ from fas_service.tasks import Background
 from fas_service.workers.backend import Backend, Lease
 
 _REST_AFTER_PREEMPTION = 0.25
-"""Calls come in bursts, and a search that resumed between each two would only slow them."""
+"""Seconds before a pre-empted search may resume. Calls come in bursts, and resuming between them would slow them."""
 _SMALL_PROBLEM_BYTES = 100_000
 _SHORT_QUEUE = 4
 
@@ -43,7 +43,7 @@ class Scheduler:
         self._loop = asyncio.get_running_loop()
         self._tickets: dict[Run, Ticket] = {}
         self._lines: dict[str, Line] = {}
-        """Of the callers that have work."""
+        """The line of each caller that has work, by the caller's name."""
         self._shares = Shares(directory.cores_of)
         self._running = 0
         self._woken = False
@@ -73,12 +73,12 @@ class Scheduler:
             run.checked = None
         queue.append(ticket)
         self._count_waiting(run, 1)
-        if self._closing:  # It was stored as the shutdown began.
+        if self._closing:  # The job was stored just as the shutdown began.
             run.suspend()
         self._dispatch()
 
     def stop(self, run: Run, reason: StopReason.ValueType, *, at_once: bool = False) -> None:
-        """End a solve with its best plan. Harmless after its end."""
+        """End a solve with its best plan. This does nothing if the solve has already ended."""
         if (ticket := self._tickets.get(run)) is None:
             return
         if ticket.attempt is not None:
@@ -95,7 +95,7 @@ class Scheduler:
             self._loop.call_soon(self._dispatch)
 
     async def close(self) -> None:
-        """Calls end with their best plans, and jobs go back to the queue."""
+        """Shut down. Calls end with their best plans, and jobs go back to the queue."""
         self._closing = True
         for ticket in [ticket for line in self._lines.values() for ticket in (*line.calls, *line.running)]:
             self.stop(ticket.run, STOP_REASON_SHUTDOWN)
@@ -106,7 +106,10 @@ class Scheduler:
             run.suspend()
 
     def _keep_deadline(self, ticket: Ticket, time_to_answer: float) -> None:
-        """Stop the search early enough to write it up and send it. If it is slow to stop, answer without it."""
+        """Set timers that stop the search early enough to write and send its answer before the deadline.
+
+        If the search is slow to stop, the answer is sent without waiting for it.
+        """
         run, later = ticket.run, self._loop.call_later
         cost = run.checked.cost if run.checked else 0
         margin = min(0.15 + min(0.05 * time_to_answer, 1) + cost / 2, time_to_answer / 2)
@@ -150,7 +153,7 @@ class Scheduler:
         self._backend.expect(sum(ticket.run.threads for ticket in waiting))
 
     def _serve(self, line: Line, share: Share | None, now: float) -> None:
-        """Start what fits. With no `share`, the line has the server to itself."""
+        """Start those of the line's solves that fit. With no `share`, the line has the server to itself."""
         while (ticket := line.head) is not None:
             if ticket.not_before > now and not ticket.desperate:
                 self._wake_at(ticket.not_before)
@@ -176,7 +179,7 @@ class Scheduler:
         return min(ticket.threads_wanted(now), self._backend.cores if share is None else share.cores)
 
     def _cut_back(self, line: Line, share: Share, now: float) -> None:
-        """What a line holds beyond its share, another waits for."""
+        """Pre-empt the line's searches until it is within its share, since another caller waits for the excess."""
         staying = line.staying
         while len(staying) > share.searches or sum(each.threads for each in staying) > share.cores:
             attempt = staying.pop(0)
@@ -187,7 +190,10 @@ class Scheduler:
             self._preempt(attempt, rest=0 if left else _REST_AFTER_PREEMPTION, cause="another caller waits")
 
     def _make_room(self, line: Line, share: Share | None, now: float) -> None:
-        """Any call may set a job aside. One about to miss its deadline may set aside a call that has a plan."""
+        """Pre-empt the line's own searches to make room for its waiting calls.
+
+        Any call may pre-empt a job. A call that is about to miss its deadline may also pre-empt a call that has a plan.
+        """
         staying = line.staying
         if share is None:
             coming = self._backend.free_cores + sum(each.threads for each in line.attempts if each not in staying)
@@ -202,7 +208,7 @@ class Scheduler:
                     coming += attempt.threads
                     self._preempt(attempt, rest=_REST_AFTER_PREEMPTION if run.durable else 0, cause="a call waits")
                 else:
-                    self._wake_at(now + 0.01)  # It may have a plan by then.
+                    self._wake_at(now + 0.01)  # The running call may have a plan by then.
 
     def _widen(self, line: Line, share: Share, now: float) -> None:
         """Start a narrowed search again, once it can have more threads."""
@@ -326,7 +332,8 @@ class Scheduler:
         run = ticket.run
         del self._tickets[run]
         arrivals = self._lines[run.caller].arrivals
-        if self._shares.next_turn < math.inf:  # Or each of a run of short calls would wait for a turn of its own.
+        # Keep the caller's line for a moment, so that a series of short calls need not each wait for a turn.
+        if self._shares.next_turn < math.inf:
             self._loop.call_later(_REST_AFTER_PREEMPTION, self._drop_if_unused, run.caller, arrivals)
         else:
             self._drop_if_unused(run.caller, arrivals)

@@ -30,7 +30,7 @@ class Shares:
 
     def __init__(self, cores_of: Callable[[str], int | None]) -> None:
         self.next_turn = math.inf
-        """When a seat is due to change hands, on the clock of `divide`."""
+        """When a seat is next due to pass to another caller, on the same clock as the `now` of `divide`."""
         self._cores_of = cores_of
         self._seated: dict[Line, _Seat] = {}
         self._standing: list[Line] = []
@@ -63,14 +63,17 @@ class Shares:
                         continue
                 del self._seated[holder]
                 self._standing.append(holder)
-                self.next_turn = now  # The one that got up has a turn to come too.
+                self.next_turn = now  # The caller that lost its seat now waits for a turn too.
             self._standing.remove(line)
             self._seated[line] = _Seat(now, is_borrowed)
             if is_borrowed:
                 self._next_loan = now + _BORROWED_TURN + _SHORTEST_TURN
 
     def _end_of_turn(self, claimant: Line, holder: Line) -> float:
-        """Long searches take long turns with each other, since each interruption costs quality."""
+        """When `holder` must give its seat to `claimant`.
+
+        The turn is long if the searches of both have run for long, since each interruption harms a search's result.
+        """
         seat = self._seated[holder]
         setting_up = max((each.run.checked.cost for each in holder.running if each.run.checked), default=0)
         both = (each for each in (claimant.head, *holder.running) if each is not None)
@@ -79,12 +82,19 @@ class Shares:
         return seat.since + setting_up + turn
 
     def _may_borrow(self, line: Line, now: float) -> bool:
-        """A call about to miss its deadline gets a moment out of turn, with a whole turn between two such loans."""
+        """Whether the line may have a seat for a moment out of turn, because its call is about to miss a deadline.
+
+        A whole turn must pass between two such loans.
+        """
         return (head := line.head) is not None and head.desperate and now >= self._next_loan
 
 
 def divided(total: int, wanted: Mapping[_Key, int], own: Mapping[_Key, int | None]) -> dict[_Key, int]:
-    """One for each; then the shares that the operator set, in proportion; then the others, equally; then anyone."""
+    """Divide `total` among the keys, giving none more than it wants.
+
+    First each gets one. Next the shares that the operator set in `own` are filled, in proportion. Then the keys without
+    a share get equal amounts, and whatever is left goes to anyone.
+    """
     given = dict.fromkeys(wanted, 0)
 
     def claim(key: _Key) -> tuple[int, float]:
@@ -101,5 +111,5 @@ def divided(total: int, wanted: Mapping[_Key, int], own: Mapping[_Key, int | Non
 
 
 def _threads_of_searches(line: Line, most: int, now: float) -> list[int]:
-    """Of those that it would run at once."""
+    """The threads wanted by each of the searches that the line would run at once, if it may run `most` of them."""
     return [ticket.threads_wanted(now) for ticket in islice(chain(line.running, line.waiting()), most)]

@@ -11,7 +11,8 @@ from fas._history import thinned
 from fas.v1.planner_pb2 import Progress
 from fas.v1.solution_pb2 import OBJECTIVE_MAX_LOAD, STATUS_INFEASIBLE, STATUS_OPTIMAL, Improvement, Solution, Stats
 
-_TOLERANCE = 1e-6  # That of fas_solvers.problem, whose import would bring numpy into the server's process.
+# This repeats the tolerance of fas_solvers.problem, since importing that would bring numpy into the server's process.
+_TOLERANCE = 1e-6
 
 Standing = tuple[float, float, float]
 NO_PLAN: Standing = (math.inf, math.inf, math.inf)
@@ -22,7 +23,7 @@ def seconds(duration: Duration) -> float:
 
 
 def standing(solution: Solution) -> Standing:
-    """The better plan has the smaller standing: by its value, then its makespan, if any, then its max load."""
+    """A key that is smaller for a better plan: its value, then its makespan if it has one, then its max load."""
     if not solution.HasField("max_load"):
         return NO_PLAN
     return standing_of(solution.value, solution.max_load, solution.schedule.makespan)
@@ -33,12 +34,12 @@ def standing_of(value: float, load: float, makespan: float) -> Standing:
 
 
 def best_of(solutions: Sequence[Solution]) -> int:
-    """Which one's plan `total_solution` takes. Of equals it is the last."""
+    """The index of the solution whose plan `total_solution` takes. Among equally good ones, it is the last."""
     return min(reversed(range(len(solutions))), key=lambda number: _rank(solutions[number]))
 
 
 def add_objective(solution: Solution, progress: Progress) -> None:
-    """Complete what was stored before there was a choice of objectives."""
+    """Fill in the objective and its figures for a job that was stored by a release with only one objective."""
     if solution.objective:
         return
     solution.objective = OBJECTIVE_MAX_LOAD
@@ -81,7 +82,10 @@ def total_progress(earlier: Progress, islands: Sequence[Progress]) -> Progress:
 
 
 def with_counts(solution: Solution, progress: Progress) -> Solution:
-    """A solution is written when its plan is found. This is a copy with the effort spent since."""
+    """A copy of the solution with up-to-date counts of time, iterations and events.
+
+    The solution's own counts are those of the moment when its plan was found.
+    """
     current = Solution()
     current.CopyFrom(solution)
     if seconds(progress.elapsed) > 0:
@@ -92,7 +96,10 @@ def with_counts(solution: Solution, progress: Progress) -> Solution:
 
 
 def total_solution(earlier: Solution, islands: Sequence[Solution]) -> Solution:
-    """The best plan, with what all the searches know. `with_counts` adds their effort."""
+    """The solution with the best plan, joined with the bounds, history and warnings of all the searches.
+
+    `with_counts` adds their time and iterations.
+    """
     if len(islands) == 1 and not earlier.HasField("stats"):
         return islands[0]
     everything = [earlier, *islands]
@@ -114,7 +121,7 @@ def total_solution(earlier: Solution, islands: Sequence[Solution]) -> Solution:
 
 
 def _rounded(figure: float) -> float:
-    """Equal figures may differ in their last digits, as they are sums."""
+    """A figure rounded to ten digits for comparing, since equal sums may differ in their last digits."""
     return float(f"{figure:.10g}")
 
 

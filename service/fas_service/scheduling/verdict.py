@@ -21,7 +21,7 @@ _MOST_CRASHES = 3
 
 
 def verdict(attempt: Attempt, *, closing: bool) -> tuple[StopReason.ValueType, str]:
-    """The reason, which is `INTERRUPTED` if the solve should go on, and the error if it has failed."""
+    """Why the attempt ended, and the error if it failed. The reason is `INTERRUPTED` if the solve should go on."""
     run, lost, told = attempt.run, attempt.lost, attempt.stopping
     error = attempt.error
     if lost is not None:
@@ -38,10 +38,10 @@ def verdict(attempt: Attempt, *, closing: bool) -> tuple[StopReason.ValueType, s
 
 
 def _count_loss(run: Run, lost: Lost, *, closing: bool) -> str:
-    """The error, if the solve should not be tried again."""
+    """Count a lost worker against the solve. Return an error if the solve should not be tried again."""
     run.log("worker lost", logging.WARNING, cause=lost.cause)
     run.crashes += not (lost.blameless or closing)  # A supervisor may signal the workers along with the server.
-    if lost.killed:  # Another try would only do the same.
+    if lost.killed:  # The server killed the worker for a fault, which another try would only repeat.
         error = f"the worker {lost.cause}"
     elif run.crashes >= _MOST_CRASHES:
         error = f"the worker {lost.cause}; {run.crashes} workers were lost in all"

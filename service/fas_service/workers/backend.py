@@ -12,7 +12,7 @@ Listener: TypeAlias = Callable[[Report | Lost], None]
 
 
 class Worker(Protocol):
-    """Runs one search at a time."""
+    """A worker, which runs one search at a time."""
 
     listener: Listener | None
     """Set by whoever holds the worker. A search ends with `Finished` or with `Lost`."""
@@ -20,7 +20,7 @@ class Worker(Protocol):
     def send(self, command: Command) -> None: ...
 
     def kill(self, cause: str) -> None:
-        """End its process. `Lost` follows, and the back end replaces it."""
+        """End the worker's process. Its listener then gets `Lost`, and the back end replaces it."""
 
 
 class Lease(NamedTuple):
@@ -50,7 +50,10 @@ class Backend(Protocol):
         """Whether the server should call itself healthy."""
 
     async def start(self, on_change: Callable[[], None], *, warm: bool) -> None:
-        """`on_change` is called when any property changes unasked. With `warm`, return once a search can start fast."""
+        """Start the back end. With `warm`, return only once a search can start quickly.
+
+        `on_change` is called whenever one of the properties above changes by itself.
+        """
 
     def lease(self, threads: int) -> list[Lease]:
         """Set aside that many free cores, with one worker on each machine that has some of them."""
@@ -58,9 +61,9 @@ class Backend(Protocol):
     def release(self, lease: Lease) -> None: ...
 
     def keep_one_core(self, lease: Lease) -> None:
-        """Free the others. For a worker that only finishes its compiling."""
+        """Free all but one of a lease's cores, for a worker that has only its compiling left to finish."""
 
     def expect(self, threads: int) -> None:
-        """Hear how many threads the queue is waiting for."""
+        """Tell the back end how many threads the waiting solves want, so that it can grow."""
 
     async def close(self) -> None: ...

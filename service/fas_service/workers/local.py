@@ -16,7 +16,7 @@ from fas_service.workers.messages import Command, Compiling, Finished, Report, S
 from fas_service.workers.probe import Probe
 
 _RESTART_PAUSE = 1.0
-"""Before replacing a worker that died while it started, so that a broken installation does not spin."""
+"""Seconds to wait before replacing a worker that died as it started, so that a broken installation does not spin."""
 
 
 class LocalWorker:
@@ -52,7 +52,7 @@ class LocalWorker:
         if isinstance(command, Start):
             self._preparing = True
             if (lost := self._try_to_start()) is not None:
-                # After a pause, or a moment's shortage would use up all of a solve's tries.
+                # Report the loss after a pause, so that a moment's shortage cannot use up all of a solve's tries.
                 asyncio.get_running_loop().call_later(_RESTART_PAUSE, self._tell_if_listening, self.listener, lost)
             elif self._compiling:
                 asyncio.get_running_loop().call_soon(self._tell, Compiling())
@@ -64,7 +64,7 @@ class LocalWorker:
             self._child.kill(cause)
 
     def renew(self) -> None:
-        """After the machine is mended: a process that started before that may be broken still."""
+        """Replace an idle process once the machine can solve again, as one from before then may still be broken."""
         if self._child is not None and self.listener is None:
             self._replace("started while the server could not solve")
 
@@ -73,7 +73,7 @@ class LocalWorker:
         await asyncio.gather(*(child.close() for child in self._children))
 
     def _try_to_start(self) -> Lost | None:
-        """If it fails, the next solve tries again."""
+        """Start the process, and return the loss if that fails. The next solve then tries again."""
         try:
             self.start()
         except OSError as error:
@@ -107,7 +107,7 @@ class LocalWorker:
             case Lost():
                 self._replace(report.cause)
             case Finished(error=error) if error:
-                self._replace("ran a solver that failed")  # Which may have left threads or bad state behind.
+                self._replace("ran a solver that failed")  # The solver may have left threads or bad state behind.
             case Finished() if child.memory_share > 0.5:
                 self._replace("kept over half of its memory limit")  # The next job must not pay for a leak.
         self._tell(report)
@@ -129,13 +129,14 @@ class LocalWorker:
         self._child = None
         self._on_restart(cause)
         asyncio.get_running_loop().call_later(0 if self.warmed.is_set() else _RESTART_PAUSE, self._try_to_start)
-        # If it died while preloading, a solver may be the cause: from now on, let that cost only the solver's own jobs.
+        # If the worker died while preloading, a solver may be the cause. Preload nothing from now on, so that only that
+        # solver's jobs fail.
         self._preload = self._preload if self.warmed.is_set() else ()
         self.warmed.clear()
 
 
 class LocalBackend:
-    """Never more search threads than cores, and never more searches than workers."""
+    """The workers of this machine. It never runs more search threads than cores, or more searches than workers."""
 
     def __init__(self, settings: ServerSettings, nursery: Nursery, on_restart: Callable[[str], None]) -> None:
         self.cores = settings.cores or usable_cores()
@@ -185,7 +186,7 @@ class LocalBackend:
         self._busy[lease.worker] = 1
 
     def expect(self, threads: int) -> None:
-        """One machine cannot grow."""
+        """Do nothing, since one machine cannot grow."""
 
     async def close(self) -> None:
         await asyncio.gather(*(worker.close() for worker in self._workers))

@@ -22,7 +22,7 @@ class Start:
 
     solver: str
     problem: bytes
-    """As `Checked.problem`."""
+    """The packed problem, as in `Checked.problem`."""
     threads: int
     island: int
     """Which of the job's side-by-side searches this is, from 0. It is added to the seed."""
@@ -34,17 +34,17 @@ class Start:
     """A `fas.v1.Plan` from an earlier attempt, which replaces the caller's starting plan."""
     every_iteration: bool
     quiet: bool
-    """As `Pace.quiet`."""
+    """Whether to report seldom, as in `Pace.quiet`."""
     resume_units: bytes = b""
-    """Those of the schedule of `resume_from`, as in `fas_service.units`."""
+    """The encoded units of the schedule that goes with `resume_from`, as `fas_service.units` explains."""
     resumed: tuple[float, float | None, float | None] | None = None
-    """After an earlier attempt: the fields of `fas_solvers.running.outcome.Resumed`."""
+    """The fields of `fas_solvers.running.outcome.Resumed`, if an earlier attempt has searched."""
 
 
 @dataclass(frozen=True)
 class Pace:
     quiet: bool
-    """Report only each `QUIET_INTERVAL`. Reports are most of what a running job costs the server."""
+    """Whether to report only once in each `QUIET_INTERVAL`. Reports are most of what a running job costs the server."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Offer:
     plan: bytes
     """A `fas.v1.Plan` from another island."""
     units: bytes = b""
-    """Those of its schedule."""
+    """The encoded units of the plan's schedule."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Update:
     solution: bytes | None
     """A `fas.v1.Solution`, when there is a better plan than the last one sent."""
     units: bytes = b""
-    """Those of the solution's schedule, which leaves them out."""
+    """The encoded units of the solution's schedule. They are kept apart from it, as `fas_service.units` explains."""
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ class Finished:
     error: str = ""
     traceback: str = ""
     units: bytes = b""
-    """As `Update.units`."""
+    """The encoded units of the solution's schedule, as in `Update.units`."""
 
 
 Command: TypeAlias = Warm | Start | Pace | Stop | Offer

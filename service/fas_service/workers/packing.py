@@ -17,7 +17,7 @@ _SMALL_TABLE = 2000
 
 
 class _Pickler(pickle.Pickler):
-    """A problem has dozens of arrays, and for small ones numpy's own way takes longer than their bytes do."""
+    """Pickles small arrays as plain bytes. A problem has dozens of them, and numpy's own pickling is slower."""
 
     def reducer_override(self, thing: Any) -> Any:
         if type(thing) is np.ndarray and thing.size <= _SMALL_TABLE and thing.dtype.kind in "bif":
@@ -26,9 +26,10 @@ class _Pickler(pickle.Pickler):
 
 
 def pack(problem: Problem, settings: Settings, warnings: tuple[Finding, ...]) -> bytes:
-    """The table of work is most of a large cell, and is copied at every step of the way.
+    """A problem with its settings and warnings, as bytes.
 
-    Most of its entries repeat the one before them, so it travels as the values that differ, and where each begins.
+    The table of work is most of a large cell, and is copied at every step of the way. Most of its entries repeat the
+    one before them, so it is sent as runs of equal values, each with its length.
     """
     work = problem.work.ravel()
     starts = np.append(0, np.flatnonzero(work[1:] != work[:-1]) + 1) if len(work) > _SMALL_TABLE else None

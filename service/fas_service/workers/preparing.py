@@ -41,7 +41,10 @@ def prepared_solver(name: str, parent: Parent, problem: Problem | None = None) -
 
 
 def load_ahead() -> None:
-    """Load the kernels that nearly every search needs, if they are compiled. A fault will show when one does."""
+    """Load the kernels that nearly every search needs, if they are compiled.
+
+    A failure is ignored here, since it will show again when a search needs them.
+    """
     if not needs_compiling(_COMMON_KERNELS):
         with suppress(Exception):
             load_kernels(_COMMON_KERNELS)
@@ -59,7 +62,10 @@ def _load(name: str) -> Solver:
 
 @contextmanager
 def _compiler_lock() -> Iterator[None]:
-    """One worker compiles, and the others then load its result. Locking the package's folder leaves no file."""
+    """Let one worker compile while the others wait to load its result.
+
+    The lock is taken on the package's folder, so that no lock file is left behind.
+    """
     folder = os.open(Path(fas_solvers.__file__).parent, os.O_RDONLY)
     try:
         with suppress(OSError):  # Where the file system has no locks, each worker compiles for itself.

@@ -16,9 +16,9 @@ _FIRST_PAUSE, _LONGEST_PAUSE = 1.0, 30.0
 
 
 class Probe:
-    """A process of its own loads the default solver alone, so that a plugin's fault is never taken for the machine's.
+    """Tests the machine by loading only the default solver in a new process, so that no plugin can be the cause.
 
-    While that fails it tries again by itself, since a server that is not ready gets no calls.
+    While the test fails, the probe repeats it unasked, since a server that is not ready gets no calls to prompt it.
     """
 
     def __init__(self, settings: ServerSettings, on_change: Callable[[str], None]) -> None:
@@ -30,12 +30,13 @@ class Probe:
         self._answered.set()
 
     def doubt(self) -> None:
+        """Start a test of the machine, unless one is under way."""
         if self._task is None or self._task.done():
             self._answered.clear()
             self._task = asyncio.create_task(self._try_until_sound())
 
     async def answer(self) -> None:
-        """Wait until `fault` speaks of the last doubt."""
+        """Wait until `fault` holds the result of the test that `doubt` last asked for."""
         await self._answered.wait()
 
     async def close(self) -> None:

@@ -83,7 +83,7 @@ def _or_exit(duty: Callable[[], None]) -> None:
         duty()
     except BaseException:
         traceback.print_exc()
-        os._exit(1)  # A deaf or mute worker would look like a hung solver.
+        os._exit(1)  # A worker that could no longer take commands or report would look like a hung solver.
 
 
 if __name__ == "__main__":

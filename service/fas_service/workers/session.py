@@ -19,14 +19,15 @@ from fas_solvers import Plan, contract
 from fas_solvers.running.outcome import Outcome, Progress, Resumed, Settings, StopReason, WithoutFeedback
 from fas_solvers.running.runner import Search
 
-# Each better plan is sent as it is found, so that it survives a crash, while that takes no more than this much time.
+# Each better plan is sent at once, so that it survives a crash. All that sending may take at most this many seconds,
+# plus this share of the search time.
 _PLAN_ALLOWANCE = 0.02
 _PLAN_SHARE = 0.05
 _SHORTEST_SEARCH = 0.001
 
 
 class _WatchedSearch(Search):
-    """Tells of each reported plan on the solver's own thread, before the solver can do anything fatal."""
+    """A search that calls `on_plan` for each reported plan, on the solver's own thread, before the solver can crash."""
 
     on_plan: Callable[[], None] | None = None
 
@@ -88,7 +89,7 @@ class Session:
                 self._send_progress(self._search.progress())
 
     def _is_ending(self, search: _WatchedSearch) -> bool:
-        """Whether the answer is sure to follow at once. Writing up a large plan just before would only delay it."""
+        """Whether the final answer is sure to follow at once. Sending a large plan just before would only delay it."""
         return search.on_plan is None and self._deadline is None and search.time_left() <= 0
 
     def _run(self) -> Finished:
@@ -96,7 +97,8 @@ class Session:
         if self._stop_reason is not None:
             return Finished(None)
         on_iteration = self._send_progress if self._start.every_iteration else None
-        # The built-in solvers are trusted to last until the next tick, which spares a short search a second write-up.
+        # The built-in solvers are trusted not to crash before the next tick. So their plans need not be sent at once,
+        # which saves a short search from writing its solution twice.
         built_in = str(getattr(solver.solve, "__module__", "")).startswith("fas_solvers.")
         search = _WatchedSearch(self._problem, solver, self._own_settings(), on_iteration=on_iteration)
         search.on_plan = None if built_in else self._send_plan
@@ -115,7 +117,8 @@ class Session:
         if start.resume_from is not None:
             settings = replace(settings, starting_plan=self._read_plan(start.resume_from, start.resume_units))
         time_limit = start.time_limit
-        # A solver that paces itself must know of the deadline. A count of iterations sets its own pace, repeatably.
+        # A solver that paces itself by its time limit must know of the deadline. One with only a limit on iterations
+        # keeps that pace, so that its result can be repeated.
         if self._deadline is not None and time_limit is not None:
             left = max(_SHORTEST_SEARCH, self._deadline - time.monotonic())
             self._cut_for_deadline = left < time_limit
@@ -170,7 +173,7 @@ class Session:
 
 
 def _without_first_plan(events: Mapping[str, int]) -> dict[str, int]:
-    """The plan that a search resumes from was counted when it was found."""
+    """The counts of events, less one improvement. The plan that a search resumes from was counted when it was found."""
     return {**events, "improvement": max(0, events.get("improvement", 0) - 1)}
 
 
