@@ -1,7 +1,10 @@
 """Which objectives need a schedule. It stands in the contract, as the solvers, the service and the clients all ask.
 
-This module loads no protobuf, so the objectives go by their names: those of `fas.v1.Objective`, in lower case and
-without the prefix.
+This module imports no protobuf, so that the solvers can use it.
 """
 
 NEEDING_A_SCHEDULE = ("makespan", "lateness")
+"""These objectives as `--objective` names them."""
+
+ENUM_NAMES_NEEDING_A_SCHEDULE = tuple(f"OBJECTIVE_{name.upper()}" for name in NEEDING_A_SCHEDULE)
+"""The same objectives as `fas.v1.Objective` names them."""

@@ -5,10 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from fas.v1 import solution_pb2 as pb
 from fas_cli import delivery
 from fas_client import read_solution
-from fas_client.scheduling import better_of
 from tests.cli.kit import hostile_cell, saved
 from tests.support.floors import two_stage_cell, urgent_orders
 
@@ -137,9 +135,3 @@ def test_buffers_are_compared(fas):
     result = fas("compare", saved(cell), "--vary", "buffer=0..1", *BRIEF, "-o", "s.json")
     assert "The makespan by buffer places" in result.stdout
     assert [read_solution(f"s-buffer-{places}.json").value for places in (0, 1)] == [13, 10]
-
-
-def test_more_room_never_looks_worse_and_takes_no_bound_from_less():
-    tighter = pb.Solution(value=8, value_bound=8, status=pb.STATUS_OPTIMAL, schedule={"makespan": 8})
-    kept = better_of(pb.Solution(value=9, value_bound=6, schedule={"makespan": 9}), tighter)
-    assert (kept.schedule.makespan, kept.value, kept.value_bound, kept.status) == (8, 8, 6, pb.STATUS_FEASIBLE)

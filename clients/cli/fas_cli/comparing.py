@@ -39,17 +39,20 @@ def check_paths(comparison: Comparison, flags: OutputFlags, report: Path | None,
 
 
 def solve_each(client: Client, comparison: Comparison, options: SearchOptions, manner: solving.Manner) -> None:
-    """Ends early on Ctrl-C, and keeps the interrupted search only if it has a plan."""
+    """Make each search of the comparison. Ctrl-C ends it early, and the interrupted search counts if it has a plan."""
+    announced = None
     try:
-        for number, run in enumerate(comparison.runs(options), 1):
-            if not manner.quiet:
+        for run in comparison.runs(options):
+            if not manner.quiet and run.at != announced:
+                number, announced = len(comparison.variants) + 1, run.at
                 terminal.note(f"{comparison.setting}={run.at} ({number} of {len(comparison.values)})")
-            solution = solving.solve(client, run.cell, run.options, manner)
-            is_interrupted = solution.stop_reason == pb.STOP_REASON_CANCELLED
-            if solution.HasField("plan") or not is_interrupted:
-                comparison.record(run, solution)
-            if is_interrupted:
-                return
+            with comparison.trying(run):
+                solution = solving.solve(client, run.cell, run.options, manner)
+                is_interrupted = solution.stop_reason == pb.STOP_REASON_CANCELLED
+                if solution.HasField("plan") or not is_interrupted:
+                    comparison.record(run, solution)
+                if is_interrupted:
+                    return
     except KeyboardInterrupt:
         terminal.note("Interrupted.")
 

@@ -107,8 +107,7 @@ def _add_search(found: pb.Solution, options: SearchOptions, last: Progress, hist
     if found.HasField("max_load"):
         found.value = found.value if found.objective else found.max_load
         found.lower_bound = min(found.lower_bound, found.max_load)
-        if found.value_bound >= found.value:
-            found.status, found.value_bound = pb.STATUS_OPTIMAL, found.value
+        found.value_bound = min(found.value_bound, found.value)
     found.stats.CopyFrom(
         pb.Stats(
             iterations=last.iteration,

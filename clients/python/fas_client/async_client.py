@@ -62,7 +62,8 @@ class AsyncClient(BaseClient[grpc.aio.Channel]):
         runs = comparison.runs(options)
         with comparison.keeping_rows():
             while (run := await asyncio.to_thread(lambda: next(runs, None))) is not None:
-                comparison.record(run, await self.solve(run.cell, **run.options))
+                with comparison.trying(run):
+                    comparison.record(run, await self.solve(run.cell, **run.options))
         return comparison.variants
 
     async def submit(

@@ -62,12 +62,12 @@ class Client(BaseClient[grpc.Channel]):
         table: Mapping[str, Any] | None = None,
         **options: Unpack[SearchOptions],
     ) -> list[comparing.Variant]:
-        """Solve once for each value of a setting, each time from the plan of the next tighter value.
+        """Solve once for each value of a setting, each time from the answer for the next tighter value.
 
         Args:
             instance: The cell. To vary "stations", the path of a table or a line.
-            setting: "stations", "slots", "spare-feeders", "max-feeder-moves", "buffer", "pallets" or "down".
-                The buffer and the pallets mean an objective with a schedule.
+            setting: One that `fas compare --help` lists, such as "stations", "slots", "buffer" or "down".
+                If only a schedule reads it, as with the buffer, each value is scheduled.
             values: Numbers, or a text such as "3..8" or "20,30,40". For "down", station ids or "each".
             table: The keywords of `read_instance`, for a path.
             options: As for `solve`. The limits hold for each value.
@@ -78,7 +78,8 @@ class Client(BaseClient[grpc.Channel]):
         comparison = comparing.Comparison(instance, setting, values, table, options.get("takt"))
         with comparison.keeping_rows():
             for run in comparison.runs(options):
-                comparison.record(run, self.solve(run.cell, **run.options))
+                with comparison.trying(run):
+                    comparison.record(run, self.solve(run.cell, **run.options))
         return comparison.variants
 
     def submit(

@@ -1,5 +1,6 @@
 """A cell solved once for each value of a setting. The clients and the command differ only in how they wait."""
 
+import math
 import os
 import warnings
 from collections.abc import Iterator, Mapping
@@ -8,13 +9,13 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from fas.v1.instance_pb2 import Instance
-from fas.v1.solution_pb2 import OBJECTIVE_STATIONS, Finding, Plan, Solution
+from fas.v1.solution_pb2 import OBJECTIVE_STATIONS, STATUS_FEASIBLE, Finding, Plan, Solution
 from fas_client import varying
-from fas_client.errors import InvalidInputError
+from fas_client.errors import InvalidInputError, ServiceError
 from fas_client.files import FileWarning, Inspection, inspect_file
 from fas_client.files.options import Options
 from fas_client.inputs import InstanceSource, SearchOptions, as_instance, as_options
-from fas_client.scheduling import OF_SCHEDULES, better_of, usual_objective
+from fas_client.scheduling import OF_SCHEDULES, usual_objective
 from fas_client.settings.kinds import Count
 
 _NEEDS_A_TABLE = "stations needs a table or a line, whose layout can be made again"
@@ -30,13 +31,16 @@ class Variant:
 
 
 class Run(NamedTuple):
+    """The search for one value. `has_row_schedule` says that it starts from the schedule of a tighter row."""
+
     at: str
     cell: Instance
     options: SearchOptions
+    has_row_schedule: bool = False
 
 
 class Comparison:
-    """Hand each of its `runs` to a solver, and `record` the solution before taking the next."""
+    """Solve each of its `runs` inside `trying`, and `record` the solution before taking the next."""
 
     def __init__(
         self,
@@ -65,25 +69,48 @@ class Comparison:
         self._varied.check_effect(self.cell)
 
     def runs(self, options: SearchOptions) -> Iterator[Run]:
-        """The caller's own starting plan serves wherever there is no earlier one, and throughout if it is kept."""
+        """The searches to make, from the tightest value to the loosest.
+
+        Each starts from an earlier row's plan, or else from the caller's own, which serves throughout if it is kept.
+        It also starts from the tighter row's schedule, so that the service's answer is never worse than that row.
+        """
         if self.needs_schedule:
             options = options | {"objective": self._scheduling_objective(options)}
         if self.reading.takt is not None:
             self._check_goal(options)
             options = options | {"takt": self.reading.takt}
         for at in self._order:
-            start = None if options.get("keep_plan") else self._start(at)
-            yield Run(at, self._cell_at(at), options if start is None else options | {"starting_plan": start})
+            run = Run(at, self._cell_at(at), options)
+            if (plan := self._start(at)) is not None and not options.get("keep_plan"):
+                run = run._replace(options=options | {"starting_plan": plan, "starting_schedule": None})
+            if (tighter := self._tighter()) is not None:
+                yield run._replace(options=run.options | {"starting_schedule": tighter.schedule}, has_row_schedule=True)
+            if at not in self._solutions:  # There was no schedule to send, or the server did not take it.
+                yield run
+
+    @contextmanager
+    def trying(self, run: Run) -> Iterator[None]:
+        """Surround the search of a run. If a request with a row's schedule is refused, `runs` gives it again without.
+
+        An older server does not know the field, and a very long schedule may be beyond a server's limit on messages.
+        A refusal for any other reason comes again, and is then raised.
+        """
+        try:
+            yield
+        except (InvalidInputError, ServiceError) as error:
+            if not run.has_row_schedule or (isinstance(error, ServiceError) and error.code != "RESOURCE_EXHAUSTED"):
+                raise
 
     def record(self, run: Run, solution: Solution) -> None:
+        """Take the answer of a run as its row."""
         if self._start(run.at) is not None and not run.options.get("keep_plan"):
             # The caller gave no such plan, and can do nothing if it did not fit.
             kept = [each for each in solution.warnings if each.field != "options.starting_plan"]
             del solution.warnings[:]
             solution.warnings.extend(kept)
-        scheduled = [each for each in self._solutions.values() if each.HasField("schedule")]
-        if scheduled and self._varied.how.adds_room:
-            solution = better_of(solution, scheduled[-1])
+        has_started_from_it = run.has_row_schedule and solution.HasField("schedule")
+        if (tighter := self._tighter()) is not None and not has_started_from_it and _rank(solution) > _rank(tighter):
+            solution = _carried_over(tighter, solution)
         self._solutions[run.at] = solution
 
     @contextmanager
@@ -102,6 +129,11 @@ class Comparison:
     def variants(self) -> list[Variant]:
         """Those so far, in the order in which the values were given."""
         return [Variant(self.setting, at, self._solutions[at]) for at in self.values if at in self._solutions]
+
+    def _tighter(self) -> Solution | None:
+        """The last row with a schedule, if that schedule is sure to be valid for the values that are still to come."""
+        scheduled = [each for each in self._solutions.values() if each.HasField("schedule")]
+        return scheduled[-1] if scheduled and self._varied.how.adds_room else None
 
     def _start(self, at: str) -> Plan | None:
         earlier = [solution for solution in self._solutions.values() if solution.HasField("plan")]
@@ -168,6 +200,28 @@ class Comparison:
             if self._table.get("takt") is None:
                 fault = f"{self._source} asks for the fewest stations; leave this out, or give --stations N"
             raise InvalidInputError.at(field, fault)
+
+
+def _rank(solution: Solution) -> tuple[float, ...]:
+    if not solution.HasField("schedule"):
+        return (math.inf,)
+    return solution.value, solution.schedule.makespan, solution.max_load
+
+
+def _carried_over(tighter: Solution, found: Solution) -> Solution:
+    """The tighter row's schedule as the row of a search that could not be given it, and did worse.
+
+    The service has proved nothing of that schedule in this cell, so it is only feasible, with this search's bounds.
+    """
+    row = Solution()
+    row.CopyFrom(tighter)
+    row.status, row.stop_reason = STATUS_FEASIBLE, found.stop_reason
+    row.lower_bound, row.value_bound = min(found.lower_bound, row.max_load), min(found.value_bound, row.value)
+    row.stats.CopyFrom(found.stats)
+    row.stats.ClearField("time_to_best")
+    del row.stats.history[:], row.warnings[:]
+    row.warnings.extend(found.warnings)
+    return row
 
 
 def _about_vary(finding: Finding) -> Finding:

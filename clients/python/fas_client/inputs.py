@@ -47,7 +47,8 @@ class SearchOptions(TypedDict, total=False):
 
     `objective` is a `fas.v1.Objective` or its name, such as "batch-time". `takt` stands for the objective "stations"
     with a `load_limit` of the takt times the total demand. `keep_plan` only schedules the `starting_plan`; with
-    no objective it means the lateness if an order has a due time, and else the makespan.
+    no objective it means the lateness if an order has a due time, and else the makespan. `starting_schedule` is a
+    schedule of the `starting_plan`: if it is valid for this cell, the answer is never worse.
     """
 
     solver: str | None
@@ -64,6 +65,7 @@ class SearchOptions(TypedDict, total=False):
     load_limit: float | None
     takt: float | None
     keep_plan: bool | None
+    starting_schedule: ScheduleSource | None
 
 
 def as_instance(source: InstanceSource) -> Instance:
@@ -236,6 +238,8 @@ def _convert(name: str, value: Any) -> Any:
         parameters = Struct()
         parameters.update(dict(value))
         return parameters
+    if name == "starting_schedule":
+        return _as_schedule(value)
     return as_plan(value) if name == "starting_plan" else value
 
 

@@ -107,6 +107,7 @@ class Options(_message.Message):
     OBJECTIVE_FIELD_NUMBER: _builtins.int
     LOAD_LIMIT_FIELD_NUMBER: _builtins.int
     KEEP_PLAN_FIELD_NUMBER: _builtins.int
+    STARTING_SCHEDULE_FIELD_NUMBER: _builtins.int
     solver: _builtins.str
     """A name from ListSolvers. Empty: "auto"."""
     iterations: _builtins.int
@@ -143,6 +144,12 @@ class Options(_message.Message):
     def stall_time(self) -> _duration_pb2.Duration:
         """Stop after this much search time without a better plan."""
 
+    @_builtins.property
+    def starting_schedule(self) -> _solution_pb2.Schedule:
+        """A schedule of `starting_plan`, for OBJECTIVE_MAKESPAN and OBJECTIVE_LATENESS. If it holds every unit and keeps
+        every rule of this cell, it is the first answer, so the result is never worse. Otherwise it gives a warning.
+        """
+
     def __init__(
         self,
         *,
@@ -159,10 +166,11 @@ class Options(_message.Message):
         objective: _solution_pb2.Objective.ValueType = ...,
         load_limit: _builtins.float | None = ...,
         keep_plan: _builtins.bool = ...,
+        starting_schedule: _solution_pb2.Schedule | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_iterations", b"_iterations", "_load_limit", b"_load_limit", "_relative_gap", b"_relative_gap", "_target_load", b"_target_load", "iterations", b"iterations", "load_limit", b"load_limit", "parameters", b"parameters", "relative_gap", b"relative_gap", "stall_time", b"stall_time", "starting_plan", b"starting_plan", "target_load", b"target_load", "time_limit", b"time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_iterations", b"_iterations", "_load_limit", b"_load_limit", "_relative_gap", b"_relative_gap", "_target_load", b"_target_load", "iterations", b"iterations", "load_limit", b"load_limit", "parameters", b"parameters", "relative_gap", b"relative_gap", "stall_time", b"stall_time", "starting_plan", b"starting_plan", "starting_schedule", b"starting_schedule", "target_load", b"target_load", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_iterations", b"_iterations", "_load_limit", b"_load_limit", "_relative_gap", b"_relative_gap", "_target_load", b"_target_load", "iterations", b"iterations", "keep_plan", b"keep_plan", "load_limit", b"load_limit", "objective", b"objective", "parameters", b"parameters", "relative_gap", b"relative_gap", "seed", b"seed", "solver", b"solver", "stall_time", b"stall_time", "starting_plan", b"starting_plan", "target_load", b"target_load", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_iterations", b"_iterations", "_load_limit", b"_load_limit", "_relative_gap", b"_relative_gap", "_target_load", b"_target_load", "iterations", b"iterations", "keep_plan", b"keep_plan", "load_limit", b"load_limit", "objective", b"objective", "parameters", b"parameters", "relative_gap", b"relative_gap", "seed", b"seed", "solver", b"solver", "stall_time", b"stall_time", "starting_plan", b"starting_plan", "starting_schedule", b"starting_schedule", "target_load", b"target_load", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__iterations: _TypeAlias = _typing.Literal["iterations"]  # noqa: Y015
     _WhichOneofArgType__iterations: _TypeAlias = _typing.Literal["_iterations", b"_iterations"]  # noqa: Y015

@@ -6,9 +6,10 @@ import math
 from collections.abc import Mapping
 
 from fas._findings import Code
+from fas._objectives import ENUM_NAMES_NEEDING_A_SCHEDULE
 from fas.v1.instance_pb2 import Instance
 from fas.v1.planner_pb2 import Options
-from fas.v1.solution_pb2 import OBJECTIVE_LATENESS, OBJECTIVE_MAKESPAN
+from fas.v1.solution_pb2 import Objective
 from fas_solvers.contract.floor import ordered_units
 from fas_solvers.messages.findings import Finding
 
@@ -22,7 +23,7 @@ _WORKER_BYTES, _THREAD_BYTES = 450, 250
 
 def units_to_schedule(instance: Instance, options: Options) -> dict[str, float]:
     """By product. A faulty demand counts as none, and is left for the finding that names it."""
-    if options.objective not in (OBJECTIVE_MAKESPAN, OBJECTIVE_LATENESS):
+    if options.objective not in map(Objective.Value, ENUM_NAMES_NEEDING_A_SCHEDULE):
         return {}
     ordered = ordered_units(instance.orders)
     demands = {each.id: each.demand if each.HasField("demand") else ordered[each.id] for each in instance.products}

@@ -18,7 +18,10 @@ _NUMBER = re.compile(r"\d+")
 
 
 def read_earlier_plan(problem: Problem, plan: pb.Plan) -> tuple[Plan | None, str]:
-    """What it says of this cell, for `salvage`, and the differences. None if it knows none of the cell's parts."""
+    """The part of an earlier plan that applies to this cell, for `salvage` to mend, and how the two differ.
+
+    The plan is None if it has a feeder for none of the cell's parts.
+    """
     reading = _Reading(problem, plan)
     reading.read_feeders()
     if not any(feeder.part in reading.parts for feeder in plan.feeders):
@@ -28,7 +31,7 @@ def read_earlier_plan(problem: Problem, plan: pb.Plan) -> tuple[Plan | None, str
 
 
 class _Reading:
-    """Something new takes the place of something that has gone, where that looks like a new name for it."""
+    """Matches a plan's names with the cell's. A new name replaces one that has gone, if it looks like a renaming."""
 
     def __init__(self, problem: Problem, plan: pb.Plan) -> None:
         self._problem, self._plan = problem, plan
@@ -41,7 +44,7 @@ class _Reading:
         self._order = problem.default_order.copy()
         self._done_at = np.full(len(self._order), -1)
         self._gone: dict[str, dict[str, str]] = {kind: {} for kind in ("station", "part", "product", "operation")}
-        """Each name with the path of its first use."""
+        """The names that the cell no longer has, by their kind, each with the path of its first use in the plan."""
         self._new: dict[str, list[str]] = {kind: [] for kind in ("feeder", "route", "step")}
         self._renamed = {name: problem.station_ids[station] for name, station in self._successors.items()}
         self._ignored: list[str] = []
@@ -141,7 +144,7 @@ class _Reading:
         return self._stations.get(name, self._successors.get(name, -1))
 
     def _renamed_stations(self) -> dict[str, int]:
-        """Those that have gone, each with one that the plan leaves empty, if there are enough of those."""
+        """Pair each station that the cell no longer has with one that the plan leaves empty, if there are enough."""
         used = {feeder.station for feeder in self._plan.feeders}
         gone = sorted(used - self._stations.keys() - {""}, key=_by_number)
         usable = self._problem.allowed.any(axis=0) & (self._problem.feeder_slots > 0)
@@ -155,5 +158,5 @@ class _Reading:
 
 
 def _by_number(name: str) -> str:
-    """So that S2 comes before S10."""
+    """A key for sorting names, by which S2 comes before S10."""
     return _NUMBER.sub(lambda digits: digits[0].zfill(12), name)

@@ -2,6 +2,8 @@
 
 from enum import StrEnum
 
+from fas._objectives import NEEDING_A_SCHEDULE
+
 
 class Feature(StrEnum):
     """A rule that an instance may use beyond listed sequences and slot limits, which every solver handles."""
@@ -30,4 +32,4 @@ class Objective(StrEnum):
 
     @property
     def needs_schedule(self) -> bool:
-        return self in (Objective.MAKESPAN, Objective.LATENESS)
+        return self.value in NEEDING_A_SCHEDULE

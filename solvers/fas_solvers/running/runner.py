@@ -281,6 +281,8 @@ class Search(Standing):
         problem, plan = self._problem, start.with_schedule(None)
         if not evaluate(problem, plan).broken_rules:
             self.starting_plan = self._tally.add_plan(start)
+            if start.schedule is not None and self._settings.resumed is None:
+                self._tally.add_plan(plan)  # A schedule that was made for less room may be worse than a plain one.
             return
         mended = None
         if not self._reasons and problem.kept_plan is None and salvage.is_legible(problem, plan):

@@ -9,7 +9,7 @@ from anyio.to_thread import run_sync
 
 from fas.v1.planner_pb2 import WatchJobRequest
 from fas.v1.solution_pb2 import STOP_REASON_CANCELLED, Solution
-from fas_client.comparing import Comparison
+from fas_client.comparing import Comparison, Run
 from fas_web.page import searches
 from fas_web.page.reading import Reader, laid_out
 from fas_web.page.study import Study, expect, study_from
@@ -55,18 +55,25 @@ async def stages(planner: Planner, reader: Reader, question: Question) -> AsyncG
     source = study.source.varying(setting)
     with laid_out(source, reader.contents(planner, source)) as folder:
         comparison = await run_sync(Comparison, folder.cell, setting, question.values, folder.keywords())
-        runs, number = comparison.runs(options), 0
+        runs = comparison.runs(options)
         while (run := await run_sync(next, runs, None)) is not None:
-            request_id = f"{REQUEST_PREFIX}{question.id}/{(number := number + 1)}"
-            job = await searches.submit(planner, searches.pinned(run.cell, study.pins), run.options, request_id)
-            yield Stage(comparison, job.id, run.at)
-            solution = await _outcome(planner, job.id)
-            is_stopped = solution.stop_reason == STOP_REASON_CANCELLED
-            if solution.HasField("plan") or not is_stopped:
-                comparison.record(run, solution)
-            if is_stopped:
-                break
+            with comparison.trying(run):
+                cell, request_id = searches.pinned(run.cell, study.pins), _request_id(question, comparison, run)
+                job = await searches.submit(planner, cell, run.options, request_id)
+                yield Stage(comparison, job.id, run.at)
+                solution = await _outcome(planner, job.id)
+                is_stopped = solution.stop_reason == STOP_REASON_CANCELLED
+                if solution.HasField("plan") or not is_stopped:
+                    comparison.record(run, solution)
+                if is_stopped:
+                    break
     yield Stage(comparison)
+
+
+def _request_id(question: Question, comparison: Comparison, run: Run) -> str:
+    """A request with a schedule has an id of its own, as the service refuses one id for two different requests."""
+    row = f"{REQUEST_PREFIX}{question.id}/{len(comparison.variants) + 1}"
+    return f"{row}/scheduled" if run.has_row_schedule else row
 
 
 async def _outcome(planner: Planner, job_id: str) -> Solution:
