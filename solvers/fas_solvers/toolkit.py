@@ -10,8 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from fas_solvers import abilities
 from fas_solvers.evaluation.evaluator import evaluate
 from fas_solvers.interface.solver import Context, Event
+from fas_solvers.messages.wording import listing
 from fas_solvers.plugins.compiled import Kernels
 from fas_solvers.problem import Feature, FloatArray, IntArray, Plan, Problem
 from fas_solvers.problem.feeders import pieces
@@ -37,6 +39,8 @@ class SearchState:
 
         States with different `stream`s, such as one for each thread, draw different random numbers from the seed.
         """
+        if lacking := abilities.SHARED_STATE.lacks(problem):
+            raise ValueError(f"SearchState does not keep {listing(sorted(lacking))}, which this cell uses")
         self.prepare(problem)
         from fas_solvers.jit.compiler import entry_point
         from fas_solvers.jit.random_numbers import new_rng

@@ -8,7 +8,7 @@ import pytest
 from fas_solvers import Plan, Schedule, SearchState, Solver, evaluate
 from fas_solvers.running.outcome import Settings, Status, StopReason
 from fas_solvers.running.runner import Search, kernels_for
-from fas_solvers.searches.kernels import BOOKING
+from fas_solvers.searches.kernels import TIMERS
 from fas_solvers.testing.cells import simple_cell
 from fas_solvers.testing.objectives import problem_for
 
@@ -87,7 +87,7 @@ def test_a_plan_without_a_schedule_is_given_one(case, plans, settings):
 
 def test_the_kernels_for_that_are_loaded_only_then():
     solver = Solver("test", "", print)
-    assert [BOOKING in kernels_for(solver, x) for x in (problem(), problem("max_load"), None)] == [True, False, False]
+    assert [TIMERS in kernels_for(solver, x) for x in (problem(), problem("max_load"), None)] == [True, False, False]
 
 
 def test_the_only_plan_proves_its_max_load_and_not_its_schedule():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from fas_solvers import abilities
 from fas_solvers.bounds.batch_time import batch_time_bound
 from fas_solvers.bounds.busy_parts import busy_cluster_bound
 from fas_solvers.bounds.forced_transport import transport_bound
@@ -29,8 +30,12 @@ def value_bound(problem: Problem) -> float:
     if problem.objective.needs_schedule:
         return _schedule_bounds(problem)[problem.objective is Objective.LATENESS]
     if problem.objective is Objective.BATCH_TIME:
+        if not abilities.BATCH_TIME_BOUND.covers(problem):
+            return 0.0
         return max(lower_bound(problem), batch_time_bound(relaxed(problem)))
-    return float(fewest_stations(problem)) if problem.objective is Objective.STATIONS else lower_bound(problem)
+    if problem.objective is Objective.STATIONS:
+        return float(fewest_stations(problem)) if abilities.STATIONS_BOUND.covers(problem) else 0.0
+    return lower_bound(problem)
 
 
 def makespan_bound(problem: Problem) -> float:
@@ -41,6 +46,8 @@ def makespan_bound(problem: Problem) -> float:
 @per_problem
 def _schedule_bounds(problem: Problem) -> tuple[float, float]:
     """On the makespan, and on the lateness if that is the objective."""
+    if not abilities.SCHEDULE_BOUNDS.covers(problem):
+        return 0.0, 0.0
     table = clusters(problem)
     places = (table.fits if Feature.SPARE_FEEDERS in problem.features else _places(problem))[table.of_part]
     if not (places.any(axis=1).all() and problem.demand[problem.operation_product].any()):
@@ -56,6 +63,8 @@ def _schedule_bounds(problem: Problem) -> tuple[float, float]:
 @per_problem
 def lower_bound(problem: Problem) -> float:
     """No plan has a smaller max load. Always finite: proving that there is no plan is `infeasibility`'s job."""
+    if not abilities.LOAD_BOUND.covers(problem):
+        return 0.0
     if Feature.SPARE_FEEDERS in problem.features:
         return lower_bound(relaxed(problem))
     table = clusters(problem)

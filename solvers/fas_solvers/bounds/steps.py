@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from fas_solvers import abilities
 from fas_solvers.problem import Feature, FloatArray, Objective, Problem
 from fas_solvers.problem.derived import per_problem
 
@@ -26,6 +27,8 @@ def on_step(bound: float, step: float) -> float:
 @per_problem
 def load_step(problem: Problem) -> float:
     """Every load of a plan that keeps the rules is a multiple of this, to a relative 1e-12; 0.0 if none is known."""
+    if not abilities.LOAD_STEP.covers(problem):
+        return 0.0
     work = _station_work(problem) if Feature.STATION_TIMES in problem.features else problem.work[:, 0]
     if problem.objective is Objective.BATCH_TIME or Feature.SPARE_FEEDERS in problem.features:
         stations = np.arange(problem.station_count if len(problem._special_places) else 1)
@@ -39,6 +42,8 @@ def load_step(problem: Problem) -> float:
 
 def time_step(problem: Problem, *, with_dues: bool) -> float:
     """Some best schedule has all its times at multiples of this; 0.0 if none is known."""
+    if not abilities.TIME_STEP.covers(problem):
+        return 0.0
     assert problem.floor is not None
     floor = problem.floor
     times = [problem._usual_times, problem._special_times, floor.travel.ravel(), floor.changeover, floor.order_release]

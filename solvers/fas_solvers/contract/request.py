@@ -22,7 +22,7 @@ from fas_solvers.contract.unknown import review_fields
 from fas_solvers.evaluation.evaluator import evaluate
 from fas_solvers.interface.parameters import checked_value
 from fas_solvers.interface.registry import Registry
-from fas_solvers.interface.solver import ParameterValue, Solver, features_of, objectives_of
+from fas_solvers.interface.solver import ParameterValue, Solver, lacking_rules, objectives_of
 from fas_solvers.messages.findings import Finding, InvalidInputError
 from fas_solvers.messages.wording import listing, place, quote
 from fas_solvers.problem import Objective, Plan, Problem
@@ -118,14 +118,14 @@ def _check_fit(
     able = [
         other.name
         for other in registry.solvers.values()
-        if problem.features <= features_of(other) and problem.objective in objectives_of(other)
+        if not lacking_rules(other, problem) and problem.objective in objectives_of(other)
     ]
     instead = f"; use {listing(able, ' or ')}" if able else ""
     if problem.objective not in objectives_of(solver):
         review.error(
             "options.solver", f"{name} does not serve OBJECTIVE_{problem.objective.name}{instead}", Code.UNSUPPORTED
         )
-    elif lacking := problem.features - features_of(solver):
+    elif lacking := lacking_rules(solver, problem):
         fault = f"{name} does not support {listing(sorted(lacking))}, which this cell uses{instead}"
         review.error("options.solver", fault, Code.UNSUPPORTED)
     elif solver.refusal is not None:

@@ -8,6 +8,7 @@ from itertools import chain, islice
 
 import numpy as np
 
+from fas_solvers import abilities
 from fas_solvers.infeasibility.crowding import crowded
 from fas_solvers.infeasibility.dead_ends import dead_ends
 from fas_solvers.infeasibility.forced_moves import too_few_moves
@@ -23,7 +24,7 @@ _UNEVEN = frozenset({Feature.ALLOWED_STATIONS, Feature.PART_SLOTS, Feature.TOGET
 
 
 def reasons(problem: Problem) -> tuple[str, ...]:
-    if not problem.part_count:
+    if not problem.part_count or not abilities.INFEASIBILITY.covers(problem):
         return ()
     if problem.down.all():
         return (f"every station is down, so there is no place for the {counted(problem.part_count, 'part')}",)

@@ -11,6 +11,7 @@ from fas_solvers.interface.parameters import TYPES, checked_value
 from fas_solvers.interface.solver import Parameter, Solver
 from fas_solvers.messages.wording import quote
 from fas_solvers.problem import Feature, Objective
+from fas_solvers.problem.features import BASIC_FLOOR, Rule
 
 GROUP = "fas.solvers"
 
@@ -57,8 +58,9 @@ def _load(entry: EntryPoint) -> Solver:
         raise ValueError(f"the solver is named {solver.name!r} and its entry point {entry.name!r}; use one name")
     if not isinstance(solver.description, str) or not callable(solver.solve):
         raise TypeError("a solver's description must be text, and its solve a function")
-    if unknown := set(solver.features) - set(Feature):
-        raise ValueError(f"{', '.join(sorted(map(repr, unknown)))}: not among the features, {', '.join(Feature)}")
+    if unknown := set(solver.features) - {*Feature, *Rule}:
+        known = ", ".join(each for each in (*Feature, *Rule) if each not in BASIC_FLOOR)
+        raise ValueError(f"{', '.join(sorted(map(repr, unknown)))}: not among the features, {known}")
     if strange := set(solver.objectives) - set(Objective):
         raise ValueError(f"{', '.join(sorted(map(repr, strange)))}: not among the objectives, {', '.join(Objective)}")
     seen = set()

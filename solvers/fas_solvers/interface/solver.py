@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import Any, Literal, Protocol, TypeAlias
 
 from fas_solvers.problem import Feature, Objective, Plan, Problem
+from fas_solvers.problem.features import BASIC_FLOOR
+from fas_solvers.problem.floor_rules import floor_rules
 
 ParameterValue: TypeAlias = bool | int | float | str
 Event: TypeAlias = Literal["aspiration", "restart"]
@@ -106,20 +108,35 @@ class Solver:
     solve: Callable[[Problem, Context], Plan | None]
     """Searches until done or told to stop. Returning a plan is the same as reporting it."""
     parameters: tuple[Parameter, ...] = ()
-    features: frozenset[Feature] = frozenset()
-    """The rules that it keeps. A cell with any other is refused before `solve` is called."""
+    features: frozenset[str] = frozenset()
+    """The rules that it keeps: members of `Feature`, and the names of any later rules.
+
+    A cell with any other rule is refused before `solve` is called.
+    """
     prepare: Callable[[], None] | None = None
     """Compiles or loads what `solve` needs. It runs once in each process, and is not search time."""
     refusal: Callable[[Problem, Mapping[str, Any]], str | None] | None = None
     """Why it cannot take this problem with these parameters, such as a model too large; None if it can."""
     objectives: frozenset[Objective] = frozenset()
-    """Those that it serves. With none, it serves the max load, and is taken not to know of spare feeders."""
+    """The objectives that it serves. With none, it serves the max load, and is taken not to know of spare feeders.
+
+    By serving one that needs a schedule, it promises to keep buffers, pallets, `changeover_time`, the kind of
+    transport, and the orders' releases and due times.
+    """
 
 
 def objectives_of(solver: Solver) -> frozenset[Objective]:
     return frozenset(solver.objectives or {Objective.MAX_LOAD})
 
 
-def features_of(solver: Solver) -> frozenset[Feature]:
-    """A plugin that claimed every feature before there were spare feeders did not mean those."""
-    return frozenset(solver.features) - (frozenset() if solver.objectives else {Feature.SPARE_FEEDERS})
+def features_of(solver: Solver) -> frozenset[str]:
+    """The rules that a solver keeps, beyond those that its objectives imply.
+
+    A plugin with no objectives may have claimed every feature before there were spare feeders, and did not mean those.
+    """
+    return frozenset(solver.features) - BASIC_FLOOR - (frozenset() if solver.objectives else {Feature.SPARE_FEEDERS})
+
+
+def lacking_rules(solver: Solver, problem: Problem) -> frozenset[str]:
+    """The problem's rules that a solver does not keep, given that it serves the problem's objective."""
+    return (problem.features | floor_rules(problem)) - BASIC_FLOOR - features_of(solver)

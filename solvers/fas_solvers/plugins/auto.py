@@ -1,5 +1,6 @@
 """`auto`: the default solver."""
 
+from fas_solvers import abilities
 from fas_solvers.plugins.compiled import compiled_solver
 from fas_solvers.problem import Objective
 from fas_solvers.searches import kernels
@@ -10,5 +11,6 @@ AUTO = compiled_solver(
     kernels.EXACT,
     kernels.RELAXATIONS,
     *kernels.SCHEDULERS,
-    objectives=Objective,
+    searches=(abilities.ANNEALING, abilities.FEWEST_STATIONS, abilities.BOOKING),
+    objectives=(Objective.MAX_LOAD, Objective.BATCH_TIME, Objective.STATIONS, Objective.MAKESPAN, Objective.LATENESS),
 )

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from fas_solvers import abilities
 from fas_solvers.interface.solver import Context, Parameter, Solver
 from fas_solvers.jit.cache import load_kernels
 from fas_solvers.problem import Feature, Objective, Problem
@@ -25,7 +26,7 @@ from fas_solvers.searches.kernels import (
 PROVABLE = 48.0
 """Up to this logarithm of the ways to place the parts, a proof is often within reach: 30 parts on 5 stations."""
 _STRATEGIES = "fas_solvers.plugins.strategies"
-_SCHEDULING = "fas_solvers.plugins.scheduling"
+_SCHEDULING = "fas_solvers.plugins.scheduling.phases"
 _NEVER_BROKEN = frozenset({Feature.FREE_ORDER, Feature.REPEATED_PARTS, Feature.STATION_TIMES, Feature.DOWN_STATIONS})
 """With no other rules, the greedy plan keeps all."""
 
@@ -71,10 +72,14 @@ def compiled_solver(
     name: str,
     description: str,
     *kernels: str,
+    searches: Iterable[abilities.Ability] = (),
     parameters: tuple[Parameter, ...] = (),
     objectives: Iterable[Objective] = (),
 ) -> Solver:
-    """The solver that runs the function of this name in `strategies`. With objectives, it serves spare feeders."""
+    """The solver that runs the function of this name in `strategies`. With objectives, it serves spare feeders.
+
+    `searches` are those that it cannot do without, besides the shared state. It keeps the rules that all of them keep.
+    """
 
     def solve(problem: Problem, context: Context) -> None:
         getattr(importlib.import_module(_STRATEGIES), name)(problem, context)
@@ -84,7 +89,7 @@ def compiled_solver(
         description,
         solve,
         parameters,
-        frozenset(Feature),
+        abilities.kept_by_all(abilities.SHARED_STATE, *searches),
         prepare=Kernels(kernels),
         objectives=frozenset(objectives),
     )

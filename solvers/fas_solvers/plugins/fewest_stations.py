@@ -8,6 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
+from fas_solvers import abilities
 from fas_solvers.bounds import usable_limit
 from fas_solvers.evaluation.evaluator import evaluate
 from fas_solvers.interface.solver import Context
@@ -90,7 +91,7 @@ class Reduction:
 def _are_alike(problem: Problem, usable: IntArray) -> bool:
     """Whether any plan can move to the first stations, in its own order."""
     tables = (problem.work, problem.allowed, problem.feeder_slots[None])
-    if Feature.MAX_FEEDER_MOVES in problem.features or any((t[:, usable] != t[:, usable[:1]]).any() for t in tables):
+    if not abilities.LIKE_STATIONS.covers(problem) or any((t[:, usable] != t[:, usable[:1]]).any() for t in tables):
         return False
     if Feature.SPARE_FEEDERS in problem.features and len(problem._special_places):
         return False
@@ -209,7 +210,7 @@ class _Searcher:
         if trial.is_ruled_out:
             return trial, None
         cell = cell_of(trial.problem)
-        if not (is_line(cell) or not cell.model.travel.any()):
+        if not abilities.BEAM_SEARCH.covers(cell.problem) or not (is_line(cell) or not cell.model.travel.any()):
             return trial, None
         trial.seed = self._seed()
         return trial, Balancer(cell, new_state(cell.model, new_rng(trial.seed)), trial, self._thread)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
+from fas_solvers import abilities
 from fas_solvers.interface.solver import Context, Parameter, Solver
 from fas_solvers.messages.wording import named
 from fas_solvers.plugins.compiled import Kernels
@@ -89,7 +90,7 @@ MILP = Solver(
     description="The 1996 integer programme, with the choice of sequence, on HiGHS. An iteration is a search node.",
     solve=_solve,
     parameters=(_MAX_VARIABLES,),
-    features=frozenset(Feature),
+    features=abilities.INTEGER_PROGRAMME.keeps,
     prepare=_Engine(),
     refusal=_refusal,
 )

@@ -56,11 +56,11 @@ def auto(problem: Problem, context: Context) -> None:
         _on_each_thread(context, reduction.run)
         return
     if problem.objective.needs_schedule:
-        from fas_solvers.plugins.scheduling import Scheduling
+        from fas_solvers.plugins.scheduling.phases import Scheduling
 
         scheduling = Scheduling(problem, context, auto)
-        if scheduling.begin():
-            _on_each_thread(context, scheduling.run)
+        if scheduling.find_first_plan():
+            _on_each_thread(context, scheduling.improve)
         return
     cell = cell_of(problem)
     first, proof = first_plan(cell, context), Proof(finest_cell(problem), context, context.threads)

@@ -9,11 +9,11 @@ from typing import Any
 from fas_solvers import bounds, infeasibility
 from fas_solvers.interface.solver import Context, Event
 from fas_solvers.problem import Plan, Problem
-from fas_solvers.running.tally import Standing, Tally
+from fas_solvers.running.tally import Tally, TallyReader
 from fas_solvers.searches.budget import ITERATIONS_PER_SECOND, Budget
 
 
-class Subjob(Standing):
+class Subjob(TallyReader):
     """A `Context` with its own plans and bounds. Its counts go on to the job."""
 
     def __init__(self, problem: Problem, job: Context, threads: int) -> None:

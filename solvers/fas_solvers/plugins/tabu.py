@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fas_solvers import abilities
 from fas_solvers.interface.solver import Parameter
 from fas_solvers.plugins.compiled import compiled_solver
 from fas_solvers.searches import kernels
@@ -12,6 +13,7 @@ TABU = compiled_solver(
     "tabu",
     "The 1996 tabu search of Korcyl and Sawik, with aspiration and long-term memory. One thread.",
     kernels.TABU,
+    searches=(abilities.TABU_SEARCH,),
     parameters=(
         Parameter(
             "tenure",

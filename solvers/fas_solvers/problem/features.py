@@ -6,7 +6,11 @@ from fas._objectives import NEEDING_A_SCHEDULE
 
 
 class Feature(StrEnum):
-    """A rule that an instance may use beyond listed sequences and slot limits, which every solver handles."""
+    """A rule for feeders that an instance may use beyond listed sequences and slot limits, which every solver handles.
+
+    This list is closed. Plugins claim all of it with `frozenset(Feature)`, so a new member would be claimed by solvers
+    that have never heard of it. Every other rule is a `Rule`.
+    """
 
     FREE_ORDER = "free_order"
     REPEATED_PARTS = "repeated_parts"
@@ -19,6 +23,35 @@ class Feature(StrEnum):
     FORBIDDEN_TRIPS = "forbidden_trips"
     MAX_FEEDER_MOVES = "max_feeder_moves"
     SPARE_FEEDERS = "spare_feeders"
+
+
+class Rule(StrEnum):
+    """A rule that is not a `Feature`: one of the floor's, or any that is added from now on.
+
+    Plugins cannot import this list, so they can claim a rule only by writing out its name.
+    """
+
+    LIMITED_BUFFERS = "limited_buffers"
+    ZERO_BUFFERS = "zero_buffers"
+    PALLETS = "pallets"
+    CHANGEOVER_TIMES = "changeover_times"
+    CONVEYOR = "conveyor"
+    RELEASES = "releases"
+    DUE_TIMES = "due_times"
+
+
+BASIC_FLOOR = frozenset(
+    {
+        Rule.LIMITED_BUFFERS,
+        Rule.ZERO_BUFFERS,
+        Rule.PALLETS,
+        Rule.CHANGEOVER_TIMES,
+        Rule.CONVEYOR,
+        Rule.RELEASES,
+        Rule.DUE_TIMES,
+    }
+)
+"""The rules that a solver promises to keep by serving an objective that needs a schedule. This list is closed too."""
 
 
 class Objective(StrEnum):

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fas_solvers import abilities
 from fas_solvers.problem import Feature, Plan, Problem
 from fas_solvers.problem.derived import clusters, grouped
 from fas_solvers.problem.feeders import todays_feeders
@@ -42,6 +43,8 @@ def with_fewer_moves(problem: Problem, plan: Plan) -> Plan:
 
 def only_plan(problem: Problem) -> Plan | None:
     """The one plan of a cell that leaves no choice. It may break a rule."""
+    if not abilities.ONLY_PLAN.covers(problem):
+        return None
     allowed = problem.allowed
     if problem.max_feeder_moves == 0 and Feature.SPARE_FEEDERS not in problem.features:
         current = problem.current_station[:, None]

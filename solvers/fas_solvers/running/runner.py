@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from fas._findings import Code
-from fas_solvers import bounds, infeasibility
+from fas_solvers import abilities, bounds, infeasibility
 from fas_solvers.evaluation.evaluator import evaluate
 from fas_solvers.interface.solver import Event, ParameterValue, Solver
 from fas_solvers.jit.cache import load_kernels, needs_compiling
@@ -21,9 +21,9 @@ from fas_solvers.problem import TOLERANCE, Objective, Plan, Problem
 from fas_solvers.problem.feeders import moved_feeders
 from fas_solvers.replanning import current_feeders, salvage
 from fas_solvers.running.outcome import Outcome, Progress, Resumed, Settings, Status, StopReason
-from fas_solvers.running.tally import SolverFaultError, Standing, Tally
+from fas_solvers.running.tally import SolverFaultError, Tally, TallyReader
 from fas_solvers.searches.budget import ITERATIONS_PER_SECOND
-from fas_solvers.searches.kernels import BOOKING, GREEDY, REPLANNING, TIDYING, menders_for
+from fas_solvers.searches.kernels import GREEDY, REPLANNING, TIDYING, TIMERS, menders_for
 
 __all__ = ["Search", "kernels_for", "may_compile", "prepare"]
 
@@ -44,18 +44,18 @@ def prepare(solver: Solver, problem: Problem | None = None) -> None:
 
 
 def kernels_for(solver: Solver, problem: Problem | None = None) -> tuple[str, ...]:
-    """Those of ours that `prepare` loads."""
+    """The modules of our own kernels that `prepare` loads."""
     own = (*solver.prepare.needed(problem), TIDYING) if isinstance(solver.prepare, Kernels) else ()
     replans = bool(own) if problem is None else current_feeders.exist(problem)
-    if problem is not None and problem.objective.needs_schedule and BOOKING not in own:
-        own = (*own, BOOKING)
+    if problem is not None and problem.objective.needs_schedule and TIMERS not in own:
+        own = (*own, TIMERS)
     if bool(own) if problem is None else problem._mends_start:
         own = tuple(dict.fromkeys((*own, *menders_for(problem))))
     return (*own, REPLANNING) if replans else own
 
 
 def may_compile(solver: Solver, problem: Problem | None = None) -> bool:
-    """Whether `prepare` may take long. A stranger's own step is taken to do so until ours has been compiled here."""
+    """Whether `prepare` may take long. A plugin's own step is assumed to, until our kernels are compiled here."""
     is_unknown = solver.prepare is not None and not isinstance(solver.prepare, Kernels)
     return needs_compiling((*kernels_for(solver, problem), *([GREEDY] if is_unknown else [])))
 
@@ -71,7 +71,7 @@ def _closest(broken: tuple[Finding, ...]) -> Iterator[Finding]:
         yield Finding(rule.field, f"the closest attempt broke {which}: {rule.message}", Code.CLOSEST_ATTEMPT)
 
 
-class Search(Standing):
+class Search(TallyReader):
     """One run of a solver, whose `Context` it is. `run` blocks; any other thread may watch, feed or stop it."""
 
     def __init__(
@@ -86,6 +86,8 @@ class Search(Standing):
         self._problem, self._solver, self._settings = problem, solver, settings
         self._on_iteration, self._clock = on_iteration, clock
         self._tally = Tally(problem, self._elapsed, self._schedule)
+        self._has_state = abilities.SHARED_STATE.covers(problem)
+        """Whether our own passes may be used. A plugin can keep a rule that they do not."""
         self._began: float | None = None
         self._ended: float | None = None
         self._stop_reason: StopReason | None = None
@@ -111,7 +113,7 @@ class Search(Standing):
                 plan := self._solver.solve(self._problem, self)
             ) is not None:
                 self._tally.add_plan(plan)
-            if not self._problem.objective.needs_schedule:  # These passes know only loads.
+            if self._has_state and not self._problem.objective.needs_schedule:  # These passes know only loads.
                 self._spare_moves()
                 self._spare_trips()
         except Exception as error:
@@ -165,7 +167,7 @@ class Search(Standing):
             without_feedback=progress.without_feedback,
         )
 
-    # What the solver sees: `plugin.Context`.
+    # What the solver sees: the members of `Context`.
 
     def time_left(self) -> float:
         limit = self._settings.time_limit
@@ -211,7 +213,7 @@ class Search(Standing):
         return (self._clock() if self._ended is None else self._ended) - self._began
 
     def _schedule(self, plan: Plan) -> Plan:
-        from fas_solvers.searches.schedule.starts import scheduled
+        from fas_solvers.searches.schedule.launching.starts import scheduled
 
         return scheduled(self._problem, plan)
 
@@ -238,12 +240,15 @@ class Search(Standing):
         return self._elapsed() - tally.improved_at
 
     def _resume(self, resumed: Resumed) -> None:
-        """The plan that it starts from is no improvement, and what was proved still holds."""
+        """Go on from an interrupted run: its plan counts as no improvement, and what it proved still holds."""
         self._resumed_at = self._tally.improved_at
         self._tally.add_claimed_bounds(resumed.lower_bound, resumed.value_bound)
 
     def _breaks_ties(self) -> bool:
-        """Whether to look on for a better plan at a proved value. That gets as long again, or a moment."""
+        """Whether to go on searching among the plans whose value is proved optimal, for one that wins the tie.
+
+        That search gets as long as the proof took, and at least `_TIE_SECONDS`.
+        """
         tally = self._tally
         if tally.plan is None or not self._may_win_a_tie():
             return False
@@ -274,7 +279,8 @@ class Search(Standing):
         if (start := self._settings.starting_plan or problem.kept_plan) is not None:
             self._take_up(start)
         if not self._reasons:
-            self._try_todays_plan()
+            if self._has_state:
+                self._try_todays_plan()
             self._try_only_plan()
 
     def _take_up(self, start: Plan) -> None:
@@ -285,7 +291,8 @@ class Search(Standing):
                 self._tally.add_plan(plan)  # A schedule that was made for less room may be worse than a plain one.
             return
         mended = None
-        if not self._reasons and problem.kept_plan is None and salvage.is_legible(problem, plan):
+        may_mend = self._has_state and not self._reasons and problem.kept_plan is None
+        if may_mend and salvage.is_legible(problem, plan):
             from fas_solvers.plugins.mending import mend
 
             mended = mend(problem, plan, self.seed, self._has_mended_long_enough)
@@ -330,7 +337,7 @@ class Search(Standing):
                 self._current_max_load = tally.load
 
     def _spare_trips(self) -> None:
-        """A first plan and a huge cell get this pass only where trips are free, and so have been ignored."""
+        """Remove idle trips. After no search, or in a huge cell, that is done only if some trips cost nothing."""
         problem, tally = self._problem, self._tally
         if tally.plan is None or not isinstance(self._solver.prepare, Kernels):
             return

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import get_args
 
 from fas._history import LONGEST_HISTORY, thinned
+from fas_solvers import abilities
 from fas_solvers.evaluation.evaluator import Evaluation, evaluate
 from fas_solvers.interface.solver import Event
 from fas_solvers.messages.findings import Finding
@@ -51,12 +52,13 @@ class Tally:
     def __init__(
         self, problem: Problem, elapsed: Callable[[], float], schedule: Callable[[Plan], Plan] | None = None
     ) -> None:
-        """`schedule` is for the valid plans that come without one, where the objective needs it."""
+        """`schedule` gives a schedule to a valid plan that comes without one, where the objective needs it."""
         self._problem = problem
         self._elapsed = elapsed
         self._schedule = schedule
         self._lock = threading.Lock()
         self._is_for_load = problem.objective is Objective.MAX_LOAD
+        self._load_bounds_value = problem.objective is Objective.MAKESPAN and abilities.SCHEDULE_BOUNDS.covers(problem)
         self._load_bound = _Bound("lower bound", "max load")
         self._value_bound = self._load_bound if self._is_for_load else _Bound("value bound", "value")
         self._events: Counter[str] = Counter()
@@ -72,19 +74,17 @@ class Tally:
 
     @property
     def bound(self) -> float:
-        """On the max load. Equals the load once that is proved the least."""
+        """The bound on the max load. It equals the best plan's load once that is proved the least."""
         return self._load_bound.beside(self.load)
 
     @property
     def value_bound(self) -> float:
-        """Equals the value once that is proved optimal, and is infinite once the cell is proved infeasible."""
+        """The bound on the objective. It equals the value once that is optimal, and is infinite if no plan exists."""
         if self.bound == math.inf:
             return math.inf
         if self._problem.objective is Objective.LATENESS and self.value <= _DRIFT * self.makespan < math.inf:
             return self.value
-        return self._value_bound.beside(
-            self.value, self.bound if self._problem.objective is Objective.MAKESPAN else 0.0
-        )
+        return self._value_bound.beside(self.value, self.bound if self._load_bounds_value else 0.0)
 
     @property
     def proved(self) -> bool:
@@ -127,7 +127,7 @@ class Tally:
             self._value_bound.own = max(self._value_bound.own, value)
 
     def add_claimed_bounds(self, load: float | None, value: float | None) -> None:
-        """Take a solver's word for them, as long as no plan refutes it."""
+        """Take a solver's word for its bounds, as long as no plan refutes it."""
         with self._lock:
             for bound, claim in ((self._load_bound, load), (self._value_bound, value)):
                 if claim is not None:
@@ -199,7 +199,7 @@ class Tally:
         self._value_bound.check(self.value)
 
 
-class Standing:
+class TallyReader:
     """The part of a `Context` that only reads a tally."""
 
     _tally: Tally

@@ -13,11 +13,11 @@ LINES = "fas_solvers.searches.lines.station_loads"
 REPLANNING = "fas_solvers.searches.replanning"
 LOCAL = "fas_solvers.searches.local.steps"
 RELAXATIONS = "fas_solvers.searches.relaxations.chains"
-BOOKING = "fas_solvers.searches.schedule.booking"
-ORDERING = "fas_solvers.searches.schedule.ordering"
-CRITICAL_PATH = "fas_solvers.searches.schedule.critical_path"
-REINSERTION = "fas_solvers.searches.schedule.reinsertion"
-SCHEDULERS = (BOOKING, ORDERING, CRITICAL_PATH, REINSERTION)
+TIMERS = "fas_solvers.searches.schedule.timers.timer"
+LAUNCHING = "fas_solvers.searches.schedule.launching.annealing"
+CRITICAL_PATH = "fas_solvers.searches.schedule.critical_path.tabu_search"
+RUIN_AND_REPAIR = "fas_solvers.searches.schedule.ruin_and_repair.annealing"
+SCHEDULERS = (TIMERS, LAUNCHING, CRITICAL_PATH, RUIN_AND_REPAIR)
 TIDYING = "fas_solvers.searches.tidying"
 
 

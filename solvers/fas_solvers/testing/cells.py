@@ -23,13 +23,13 @@ def problem_of(cell: Json) -> Problem:
     return contract.read_instance(instance_of(cell))[0]
 
 
-def solved_tiny(seed: int, features: Collection[Feature] = frozenset(Feature)) -> tuple[Json, Problem, float | None]:
+def solved_tiny(seed: int, features: Collection[str] = frozenset(Feature)) -> tuple[Json, Problem, float | None]:
     """A tiny cell, its problem, and its optimum by enumeration (None if it has no plan). Shared: change none."""
     return _solved_tiny(seed, frozenset(features))
 
 
 @cache
-def _solved_tiny(seed: int, features: frozenset[Feature]) -> tuple[Json, Problem, float | None]:
+def _solved_tiny(seed: int, features: frozenset[str]) -> tuple[Json, Problem, float | None]:
     cell = tiny_cell(seed, features)
     return cell, problem_of(cell), optimum(cell)
 

@@ -10,7 +10,7 @@ from fas.v1.planner_pb2 import Options
 from fas_solvers import Feature, Objective, Problem, Solver, contract, evaluate
 from fas_solvers.contract.objective import write_objective
 from fas_solvers.interface import registry
-from fas_solvers.interface.solver import features_of, objectives_of
+from fas_solvers.interface.solver import lacking_rules, objectives_of
 from fas_solvers.messages.findings import InvalidInputError
 from fas_solvers.running.outcome import Outcome, Settings, Status, StopReason
 from fas_solvers.running.runner import Search, prepare
@@ -182,7 +182,7 @@ def test_it_serves_the_objectives_that_it_lists_and_is_refused_the_others(solver
         else:
             cell, problem, best = tiny_case(seed, objective, seed % 2 == 0)
             least = best[0] if best else math.inf
-        if problem.features <= features_of(solver) and refusal(solver, cell) is None:
+        if not lacking_rules(solver, problem) and refusal(solver, cell) is None:
             outcome = solve(problem, solver, seed=seed, iterations=2000)
             assert least * (1 - 1e-6) - 1e-9 <= (math.inf if outcome.value is None else outcome.value), seed
             assert (math.inf if outcome.value_bound is None else outcome.value_bound) <= least * (1 + 1e-6) + 1e-9, seed

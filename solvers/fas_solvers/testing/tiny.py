@@ -10,7 +10,7 @@ from fas_solvers.testing.forms import Json
 _SINGLE_FEEDER_RULES: list[Feature] = [feature for feature in Feature if feature is not Feature.SPARE_FEEDERS]
 
 
-def tiny_cell(seed: int, features: Collection[Feature] = frozenset(Feature)) -> Json:
+def tiny_cell(seed: int, features: Collection[str] = frozenset(Feature)) -> Json:
     """A valid cell, small enough to enumerate, that uses none but the given features. `objectives` adds spares."""
     draw = Random(seed)
     rules = {feature for feature in _SINGLE_FEEDER_RULES if draw.random() < 0.42 and feature in features}

@@ -54,7 +54,7 @@ def test_an_edit_changes_the_keys_of_just_the_searches_that_use_it(tmp_path):
 
     assert changed_by("searches/tabu/iteration.py") == {"TABU"}
     assert changed_by("searches/tabu/search.py") == set()
-    assert changed_by("state/trips.py") == SEARCHES.keys() - {"LINES", "RELAXATIONS", "BOOKING", "REINSERTION"}
+    assert changed_by("state/trips.py") == SEARCHES.keys() - {"LINES", "RELAXATIONS", "TIMERS", "RUIN_AND_REPAIR"}
 
 
 def test_an_edited_callee_is_not_read_from_the_cache(tmp_path):

@@ -8,10 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from fas_solvers import abilities
 from fas_solvers.bounds import load_step
 from fas_solvers.interface.solver import Context
 from fas_solvers.jit.random_numbers import new_rng
-from fas_solvers.problem import TOLERANCE, Feature, IntArray, Objective, Problem
+from fas_solvers.problem import TOLERANCE, IntArray, Objective, Problem
 from fas_solvers.searches.budget import Budget
 from fas_solvers.searches.exact.branching import EXHAUSTED, FOUND, Tree, explore
 from fas_solvers.searches.reporting import Reporter
@@ -49,7 +50,7 @@ class Proof:
 
     def advance(self, share: int, budget: Budget) -> None:
         """Walk on until the budget or this share of the tree is used up."""
-        if not budget.open():
+        if not abilities.BRANCH_AND_BOUND.covers(self._cell.problem) or not budget.open():
             return
         cell, context = self._cell, self._context
         tree = self._trees[share] = self._trees.get(share) or self._new_tree(share)
@@ -131,7 +132,7 @@ def _adds_up_safely(problem: Problem, load: float) -> bool:
 
 def _is_plain(problem: Problem) -> bool:
     """Whether `work` alone says what the parts take."""
-    return problem.objective is Objective.MAX_LOAD and Feature.SPARE_FEEDERS not in problem.features
+    return problem.objective is Objective.MAX_LOAD and abilities.CAPPED_PROOF.covers(problem)
 
 
 def _capped(problem: Problem, most: float) -> Problem:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fas_solvers import abilities
 from fas_solvers.problem import BoolArray, Feature, FloatArray, IntArray
 from fas_solvers.problem.graph import Graph, distinct_arcs, strong_components
 from fas_solvers.state.courses import Course, has_one_course
@@ -73,6 +74,8 @@ class Line:
 
 def is_line(cell: Cell) -> bool:
     """Whether some trip between stations in use is forbidden. Branches and two-way stretches are put in a row."""
+    if not abilities.BEAM_SEARCH.covers(cell.problem):
+        return False
     stations = _stations(cell)
     return bool(cell.model.forbidden[np.ix_(stations, stations)].any())
 
@@ -112,7 +115,7 @@ def line_of(cell: Cell, course: Course) -> Line:
         moves=moves,
         max_moves=model.max_moves,
         exact=bool(is_one_way)
-        and Feature.SPARE_FEEDERS not in problem.features
+        and abilities.BEAM_PROOF.covers(problem)
         and has_one_course(model)
         and not model.travel.any(),
     )

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from fas_solvers import abilities
 from fas_solvers.bounds import round_up
 from fas_solvers.bounds.forced_transport import fewest_trips
-from fas_solvers.problem import BoolArray, Feature, FloatArray, Objective
+from fas_solvers.problem import BoolArray, FloatArray, Objective
 from fas_solvers.problem.derived import shortest_trip
 from fas_solvers.searches.budget import Budget
 from fas_solvers.searches.relaxations.ascent import affordable_steps, ascend
@@ -23,7 +24,7 @@ def raise_bound(cell: Cell, budget: Budget) -> None:
     """Report a better bound, if one can be had in the budget."""
     model, context = cell.model, budget.context
     fits = (model.allowed > 0) & (model.slots[:, None] <= model.capacity[:-1])
-    is_plain = cell.problem.objective is Objective.MAX_LOAD and Feature.SPARE_FEEDERS not in cell.problem.features
+    is_plain = cell.problem.objective is Objective.MAX_LOAD and abilities.RELAXATIONS.covers(cell.problem)
     if context.best_plan is None or not is_plain or not budget.open():
         return
     used, load = np.count_nonzero(fits, axis=0) > 0, context.best_load

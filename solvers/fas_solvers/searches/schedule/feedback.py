@@ -12,7 +12,8 @@ from fas_solvers.jit.random_numbers import Rng, pick
 from fas_solvers.jit.records import Ints, Record
 from fas_solvers.problem import Objective, Plan, Problem, derived
 from fas_solvers.problem.feeders import relaxed
-from fas_solvers.searches.schedule.shop import Routes, Shop, lay_routes
+from fas_solvers.searches.schedule.floor.model import FloorModel
+from fas_solvers.searches.schedule.floor.routes import Routes, lay_routes
 from fas_solvers.state.model import Cell, build_cell
 from fas_solvers.state.routes import list_visits, place_step, reroute, window
 from fas_solvers.state.rules import choose, exchange, reload, shift, shift_feeder, shortest_sequence
@@ -20,21 +21,21 @@ from fas_solvers.state.search_state import State, new_state, read_plan
 
 
 class Feedback(Record):
-    shop: Shop
+    floor: FloorModel
     routes: Routes
     state: State
-    operation_unit: Ints
+    operation_cluster: Ints
     step_operation: Ints
     listed_of: Ints
     free_of: Ints
-    """[product] Its number among the state's listed or free ones, or -1."""
+    """[product] Its number among the state's products with listed sequences, or among the free ones; or -1."""
     first_entry: Ints
     entries: Ints
     """The operations of each listed sequence."""
 
 
 def with_every_trip(problem: Problem) -> Problem:
-    """For the max load, with each trip at its real time and none quite free: in a schedule every one has a cost."""
+    """The problem as one for the max load in which no trip is quite free, since in a schedule each has a cost."""
     assert problem.floor is not None
     travel = problem.floor.travel
     least = 1e-3 * (travel[np.isfinite(travel)].max() or problem._usual_times.max(initial=0.0) or 1.0)
@@ -44,21 +45,21 @@ def with_every_trip(problem: Problem) -> Problem:
 
 @lru_cache(maxsize=1)
 def routed_cell(problem: Problem) -> Cell:
-    """One whose state has the order of every product that is made."""
+    """The cell for the shared search state, built so that it holds the sequence of every product that is made."""
     routed = with_every_trip(problem)
     return build_cell(routed, derived.clusters(relaxed(routed)).of_part)
 
 
-def new_feedback(cell: Cell, shop: Shop, routes: Routes, rng: Rng) -> Feedback:
+def new_feedback(cell: Cell, floor: FloorModel, routes: Routes, rng: Rng) -> Feedback:
     problem = cell.problem
     listed_of, free_of = np.full((2, problem.product_count), -1)
     listed_of[cell.listed], free_of[cell.free] = np.arange(len(cell.listed)), np.arange(len(cell.free))
     lengths = np.diff(problem.first_operation)[cell.listed][cell.model.sequence_product]
     return Feedback(
-        shop=shop,
+        floor=floor,
         routes=routes,
         state=new_state(cell.model, rng),
-        operation_unit=cell.operation_cluster,
+        operation_cluster=cell.operation_cluster,
         step_operation=cell.step_operation,
         listed_of=listed_of,
         free_of=free_of,
@@ -75,23 +76,23 @@ def adopt(cell: Cell, state: State, plan: Plan) -> None:
 @helper
 def follow_state(feedback: Feedback) -> None:
     """Lay the routes of the state's plan."""
-    shop, routes, state = feedback.shop, feedback.routes, feedback.state
+    floor, routes, state = feedback.floor, feedback.routes, feedback.state
     for product in range(len(routes.count)):
-        first, listed, free = shop.first_operation[product], feedback.listed_of[product], feedback.free_of[product]
-        for index in range(shop.first_operation[product + 1] - first):
+        first, listed, free = floor.first_operation[product], feedback.listed_of[product], feedback.free_of[product]
+        for index in range(floor.first_operation[product + 1] - first):
             operation = first + index
             if listed >= 0:
                 operation = feedback.entries[feedback.first_entry[state.now.choice[listed]] + index]
             elif free >= 0:
                 operation = feedback.step_operation[state.now.sequence[state.model.first_step[free] + index]]
-            routes.order[first + index] = operation
-            routes.done_at[first + index] = state.now.station[feedback.operation_unit[operation]]
-    lay_routes(shop, routes)
+            routes.operation[first + index] = operation
+            routes.done_at[first + index] = state.now.station[feedback.operation_cluster[operation]]
+    lay_routes(floor, routes)
 
 
 @helper
 def change_plan(feedback: Feedback, product: int, other: int) -> None:
-    """Within an open trial, something about one product's route; the other's may have to make room."""
+    """Within an open trial, change one product's route at random. Feeders of the other may move to make room."""
     state, model, rng = feedback.state, feedback.state.model, feedback.state.rng
     kind, listed, free = pick(rng, 100), feedback.listed_of[product], feedback.free_of[product]
     if kind < 3:
@@ -120,7 +121,7 @@ def change_plan(feedback: Feedback, product: int, other: int) -> None:
 def _send_steps(feedback: Feedback, product: int, origin: int, target: int) -> tuple[int, int]:
     """Move the feeders of a few steps in a row. Gives the two stations, each of which is drawn if it is -1."""
     state, model, routes = feedback.state, feedback.state.model, feedback.routes
-    first, end = feedback.shop.first_operation[product], feedback.shop.first_operation[product + 1]
+    first, end = feedback.floor.first_operation[product], feedback.floor.first_operation[product + 1]
     at, direction = first + pick(state.rng, end - first), 2 * pick(state.rng, 2) - 1
     for _ in range(end - first):
         if origin >= 0 and routes.done_at[at] != origin:
@@ -134,15 +135,15 @@ def _send_steps(feedback: Feedback, product: int, origin: int, target: int) -> t
         if target < 0 and first <= at - direction < end and pick(state.rng, 4):
             target = routes.done_at[at - direction]
     if target < 0:
-        unit = feedback.operation_unit[routes.order[at]]
-        target = model.options[unit, pick(state.rng, model.option_count[unit])]
+        cluster = feedback.operation_cluster[routes.operation[at]]
+        target = model.options[cluster, pick(state.rng, model.option_count[cluster])]
     left = 1 + pick(state.rng, 1 + pick(state.rng, 6))
     while left and target != origin and first <= at < end and routes.done_at[at] == origin:
-        unit = feedback.operation_unit[routes.order[at]]
-        if state.now.station[unit] == origin and model.allowed[unit, target]:
+        cluster = feedback.operation_cluster[routes.operation[at]]
+        if state.now.station[cluster] == origin and model.allowed[cluster, target]:
             if model.any_shared and pick(state.rng, 2):
-                shift_feeder(state, unit, target)
+                shift_feeder(state, cluster, target)
             else:
-                shift(state, unit, target)
+                shift(state, cluster, target)
         at, left = at + direction, left - 1
     return origin, target

@@ -1,0 +1,1 @@
+"""What `auto` does with its time when the objective needs a schedule."""

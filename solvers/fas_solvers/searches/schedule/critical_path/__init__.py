@@ -1,0 +1,1 @@
+"""Tabu search on the sequence of visits at each station, for floors where no unit waits for room."""
