@@ -37,7 +37,10 @@ class Place(str):
         """A place within this one, whose words go on with `text`."""
         return Place(self + text, self.file, sheet or self.sheet, row or self.row, column or self.column)
 
-    def line(self, number: int) -> Place:
+    def in_row(self, number: int) -> Place:
+        return self.then(f", row {number}", row=number)
+
+    def in_line(self, number: int) -> Place:
         return self.then(f", line {number}", row=number)
 
 
@@ -54,8 +57,7 @@ def finding(where: Where, message: Message, code: Code | None, clean: Callable[[
     place, advice = Place.of(where), Advice.of(message)
     found = pb.Finding(field=clean(place), message=clean(advice.text), code=code)
     if place.file:
-        file, sheet = _encodable(place.file), _encodable(place.sheet)
-        found.place.CopyFrom(pb.Place(file=file, sheet=sheet, row=place.row, column=place.column))
+        found.place.CopyFrom(_parts_of(place))
     elif setting := setting_at(place):
         found.place.setting = setting
     if advice.phrases != (advice.text,):
@@ -68,6 +70,31 @@ def advice_of(found: pb.Finding) -> Advice:
     """The message of a finding together with its fixes, from which another finding can be made."""
     fixes = tuple(tuple(map(_read, fix.changes)) for fix in found.fixes)
     return Advice(found.message, tuple(found.phrases), fixes) if found.phrases else Advice.of(found.message)
+
+
+def reworded(found: pb.Finding, change: Callable[[str], str]) -> pb.Finding:
+    """A copy of the finding, with this change made to every text that can hold a file's path."""
+    copy = pb.Finding()
+    copy.CopyFrom(found)
+    copy.field, copy.message = change(found.field), change(found.message)
+    copy.phrases[:] = map(change, found.phrases)
+    if found.place.file:
+        copy.place.file = change(found.place.file)
+    for each in (each for fix in copy.fixes for each in fix.changes if each.HasField("value")):
+        each.value = change(each.value)
+    return copy
+
+
+def move(found: pb.Finding, where: Where) -> None:
+    """Put the finding at another place, such as the row of a file for which its field stood."""
+    place = Place.of(where)
+    found.field = place
+    if place.file:
+        found.place.CopyFrom(_parts_of(place))
+
+
+def _parts_of(place: Place) -> pb.Place:
+    return pb.Place(file=_encodable(place.file), sheet=_encodable(place.sheet), row=place.row, column=place.column)
 
 
 def _written(change: Change) -> pb.SettingChange:

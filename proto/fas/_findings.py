@@ -157,7 +157,12 @@ def fix(**settings: _Given) -> Advice:
 
 def otherwise(**settings: _Given) -> Advice:
     """The end of a message that tells of an assumption, with the fix that overrules it."""
-    return "; " + fix(**settings) + " says otherwise"
+    return overruled_by(fix(**settings))
+
+
+def overruled_by(fixes: Advice) -> Advice:
+    """As `otherwise`, where there are several fixes."""
+    return gloss("; ", "; to change that, use ") + fixes + gloss(" says otherwise")
 
 
 def leave_out(setting: str, words: str = "leave it out") -> Advice:

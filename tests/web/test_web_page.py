@@ -78,7 +78,7 @@ def test_a_pasted_table_shows_its_faults_and_the_rows_left_out(person):
     person.sees('Stations: "two" is not a whole number')
     page.go_back()
     person.bring({"hat.csv": "Görev;Süre;Öncül\n1;3,5;-\n2;5;1\n"})
-    page.get_by_role("button", name="Süre is “Time”").click()
+    page.get_by_role("button", name="“Süre” as Time").click()
     expect(page.get_by_label("Column C")).to_have_value("after")
 
 

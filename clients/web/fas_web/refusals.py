@@ -3,10 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from google.protobuf.json_format import MessageToDict
-
 from fas.v1.solution_pb2 import Finding
 from fas_client import FasError, InvalidInputError, ServiceError
+from fas_report.remarks import as_json
 
 STATUSES = {
     "INVALID_ARGUMENT": 400,
@@ -42,8 +41,7 @@ def body_of(error: FasError) -> dict[str, Any]:
 
 
 def listed(findings: Iterable[Finding]) -> list[dict[str, Any]]:
-    """Findings in protobuf's JSON form, except that `field` and `message` are there even when they are empty."""
-    return [{"field": each.field, "message": each.message} | MessageToDict(each) for each in findings]
+    return list(map(as_json, findings))
 
 
 def _code(error: FasError) -> str:

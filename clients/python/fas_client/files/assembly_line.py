@@ -127,7 +127,7 @@ def _cycle_time(lines: list[_Line]) -> float:
 
 def _lines(text: str, path: Path) -> list[_Line]:
     stripped = (line.strip(" \t\f\xa0\x1a\0\u200b") for line in re.split(r"\r\n|\r|\n", text))
-    lines = [_Line(Place.of(path).line(number), line) for number, line in enumerate(stripped, 1) if line]
+    lines = [_Line(Place.of(path).in_line(number), line) for number, line in enumerate(stripped, 1) if line]
     if not lines:
         raise refusal(path, "the file is empty", Code.UNREADABLE)
     return lines

@@ -64,7 +64,9 @@ def decode(data: bytes, encoding: str | None, place: str, faults: Faults) -> Tex
         encoding = encoding or "utf-8"
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         advice = "give the right " + fix(encoding=OPEN) + ", or save it as UTF-8"
-        raise refusal(Place.of(place).line(line), f"this is not {encoding} text; " + advice, Code.UNREADABLE) from None
+        raise refusal(
+            Place.of(place).in_line(line), f"this is not {encoding} text; " + advice, Code.UNREADABLE
+        ) from None
 
 
 def explain_doubt(text: str, proposed: Sequence[str]) -> Advice:

@@ -60,7 +60,7 @@ class Faults:
         self._places.setdefault((message, code), []).append(Place.of(place))
 
     @property
-    def warning_findings(self) -> list[Finding]:
+    def warnings(self) -> list[Finding]:
         of_tables = [
             _finding(first, message + (f" (likewise in {len(others)} more)" if others else ""), code)
             for (message, code), (first, *others) in self._places.items()
@@ -69,10 +69,6 @@ class Faults:
             more = "more is left out than is told here; `fas check` lists all"
             of_tables[_MAX_TABLE_WARNINGS:] = [_finding("", more, Code.MORE_FINDINGS)]
         return of_tables + self._warnings
-
-    @property
-    def warnings(self) -> list[str]:
-        return list(map(describe, self.warning_findings))
 
     def stop_if_any(self) -> None:
         """End the reading here, where going on would only report the same faults in other words."""
@@ -90,7 +86,7 @@ def gathering() -> Iterator[Faults]:
         raise InvalidInputError([*faults.errors, *error.findings]) from None
     if faults.errors:
         raise InvalidInputError(faults.errors)
-    for found in faults.warning_findings:
+    for found in faults.warnings:
         warnings.warn(FileWarning(describe(found), finding=found), stacklevel=4)
 
 

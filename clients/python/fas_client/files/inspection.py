@@ -56,6 +56,8 @@ class Inspection:
     warnings: tuple[str, ...]
     errors: tuple[Finding, ...]
     takt: float | None = None
+    warning_findings: tuple[Finding, ...] = ()
+    """The `warnings` as data, in the same order."""
 
     @property
     def summary(self) -> str:

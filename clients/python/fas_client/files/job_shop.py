@@ -92,7 +92,7 @@ def read_job_shop(text: str, path: Path, context: Context) -> Instance:
 def _lines(text: str, path: Path) -> list[_Line]:
     stripped = (line.strip(" \t\f\xa0\x1a\0\u200b").replace("\xa0", " ") for line in re.split(r"\r\n|\r|\n", text))
     numbered = enumerate((_COMMENT.split(line, 1)[0].rstrip() for line in stripped), 1)
-    return [_Line(Place.of(path).line(number), line) for number, line in numbered if line]
+    return [_Line(Place.of(path).in_line(number), line) for number, line in numbered if line]
 
 
 def _heads_a_table(text: str) -> bool:

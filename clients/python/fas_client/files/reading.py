@@ -10,9 +10,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, Unpack
 
+from fas._finding_messages import Place
 from fas.v1.instance_pb2 import Instance
 from fas.v1.solution_pb2 import Plan, Solution
-from fas_client.errors import InvalidInputError
+from fas_client.errors import InvalidInputError, describe
 from fas_client.files.assembly_line import LineReader, read_alb, read_in2, reader_for
 from fas_client.files.books import load, sources_of
 from fas_client.files.encoding import Text, decode
@@ -87,7 +88,7 @@ def read_instance(path: str | os.PathLike[str], **settings: Unpack[ReadOptions])
         instance = _read_instance(Path(path), context)
         if takt is None and context.takt is not None:
             fix = f"solve it with takt={number_text(context.takt)}"
-            faults.warn(str(path), f"the stations are made for its cycle time, which a cell does not hold; {fix}")
+            faults.warn(Path(path), f"the stations are made for its cycle time, which a cell does not hold; {fix}")
         elif takt is not None and (context.layout is None or context.layout.stations is not None):
             faults.warn("--takt", "has no effect on a cell whose stations are given; give it to the solve")
         return instance
@@ -117,8 +118,9 @@ def inspect_in(path: str | os.PathLike[str], context: Context) -> Inspection:
     except InvalidInputError as error:
         errors += error.findings
     tables = describe_tables(context.readings)
-    warnings = tuple(context.faults.warnings)
-    return Inspection(None if errors else instance, tables, warnings, tuple(errors), context.takt)
+    warned = tuple(context.faults.warnings)
+    texts = tuple(map(describe, warned))
+    return Inspection(None if errors else instance, tables, texts, tuple(errors), context.takt, warned)
 
 
 def instance_from_dict(document: Mapping[str, Any]) -> Instance:
@@ -179,20 +181,20 @@ def _read_file(path: Path, context: Context) -> Instance:
     read_line = _LINE_READERS.get(path.suffix.lower())
     if read_line is not None:
         # Only the notes are not ASCII, so doubts about their code page are of no interest.
-        content: Text | Book = decode(read_bytes(path), None, str(path), Faults())
+        content: Text | Book = decode(read_bytes(path), None, Place.of(path), Faults())
     else:
         content = load(path, options, faults, lambda text: _reader_for(text, path) is not None)
     if isinstance(content, Text):
         read_line = read_line or _reader_for(content.content, path)
         if read_line is None:
             return _instance_from_json(content, path, options, faults)
-        options.refuse_unfit(faults, FileKind.JOB_SHOP if read_line is read_job_shop else FileKind.LINE, str(path))
+        options.refuse_unfit(faults, FileKind.JOB_SHOP if read_line is read_job_shop else FileKind.LINE, Place.of(path))
         return read_line(content.content, path, context)
     if options.sheet is None and is_whole_cell(content):
         return read_whole_cell(content, context)
     if {"feeders", "routes"} <= content.sheets.keys() and options.sheet is None:
-        raise refusal(str(path), "this is a plan, and a cell is needed here")
-    return read_tables(sources_of(path, content, options, faults), name_of(path), str(path), context)
+        raise refusal(path, "this is a plan, and a cell is needed here")
+    return read_tables(sources_of(path, content, options, faults), name_of(path), Place.of(path), context)
 
 
 def _reader_for(text: str, path: Path) -> LineReader | None:
@@ -203,11 +205,11 @@ def _reader_for(text: str, path: Path) -> LineReader | None:
 
 
 def _instance_from_json(text: Text, path: Path, options: Options, faults: Faults) -> Instance:
-    options.refuse_unfit(faults, FileKind.JSON, str(path))
+    options.refuse_unfit(faults, FileKind.JSON, Place.of(path))
     parsed = None if text.proposed else parse_products(text.content)
     instance, document = parsed or (Instance(), _json_object(text, path))
     if "plan" in document or "feeders" in document:
-        raise refusal(str(path), "this is a plan, and a cell is needed here")
+        raise refusal(path, "this is a plan, and a cell is needed here")
     fill(instance, document, "", faults)
     return instance
 
@@ -219,10 +221,10 @@ def _read_solution(path: Path, context: Context, *, with_schedule: bool) -> Solu
     parsed = None if content.proposed else parse_units(content.content)
     solution, document = parsed or (Solution(), _json_object(content, path))
     if is_cell(document):
-        raise refusal(str(path), "this is a cell, and a plan is needed here")
+        raise refusal(path, "this is a cell, and a plan is needed here")
     if "units" in document:
         fix = 'write {"plan": {...}, "schedule": {...}}'
-        raise refusal(str(path), f"this is a schedule, and its plan is needed too; {fix}")
+        raise refusal(path, f"this is a schedule, and its plan is needed too; {fix}")
     if not with_schedule:
         document.pop("schedule", None)
         solution = Solution()
@@ -237,7 +239,7 @@ def is_cell(document: dict[str, Any]) -> bool:
 
 
 def _json_object(text: Text, path: Path) -> dict[str, Any]:
-    document = parse_json(text, str(path))
+    document = parse_json(text, Place.of(path))
     if not isinstance(document, dict):
-        raise refusal(str(path), "the JSON must be one object in { }")
+        raise refusal(path, "the JSON must be one object in { }")
     return document

@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 
+from fas._finding_messages import Place, move
 from fas.v1.solution_pb2 import Finding, Solution
 from fas_client.files.tables.plan_places import PlanPlaces
 from fas_client.files.tables.unit_places import UnitPlaces
@@ -43,27 +44,29 @@ class SavedPlan:
             if finding.field == "options.starting_plan":
                 finding.message = _PATH.sub(lambda path: self._row(path, path.string[path.end() :]), finding.message)
             elif (path := re.fullmatch(_IN_PLAN, finding.field)) and (are_broken_rules or path["list"]):
-                finding.field = self._row(path, finding.message)
+                move(finding, self._row(path, finding.message))
 
     def _row(self, path: re.Match[str], message: str) -> str:
         assert self.rows is not None
         if path["list"] and not path["key"]:
             sheet = self.rows.feeder_sheet if path["list"] == "feeders" else self.rows.route_sheet
-            return f"{sheet} ({path['list']})" if self.rows.feeder_sheet == self.rows.route_sheet else sheet
+            return (
+                Place.of(sheet).then(f" ({path['list']})") if self.rows.feeder_sheet == self.rows.route_sheet else sheet
+            )
         with suppress(ValueError, IndexError):  # A very long id arrives cut short.
             if key := path["part"] or path["key"]:
                 row = self._step_row(key, path["step"], message) if path["list"] == "routes" else self._feeder_row(key)
                 owner = "product" if path["list"] == "routes" else "part"
                 notes = [f"{owner} {key}"] * (not key.isdigit() and not path["step"]) + [path["field"]]
-                return f"{row} ({', '.join(filter(None, notes))})" if any(notes) else row
+                return row.then(f" ({', '.join(filter(None, notes))})") if any(notes) else row
         return path[0]
 
-    def _feeder_row(self, key: str) -> str:
+    def _feeder_row(self, key: str) -> Place:
         assert self.rows is not None
         number = _number(key, [feeder.part for feeder in self.solution.plan.feeders])
-        return f"{self.rows.feeder_sheet}, row {self.rows.feeders[number]}"
+        return Place.of(self.rows.feeder_sheet).in_row(self.rows.feeders[number])
 
-    def _step_row(self, key: str, step: str | None, message: str) -> str:
+    def _step_row(self, key: str, step: str | None, message: str) -> Place:
         """A finding about a whole route goes to the first step that it names."""
         assert self.rows is not None
         routes = self.solution.plan.routes
@@ -71,7 +74,9 @@ class SavedPlan:
         rows = self.rows.steps[number]
         by_name = {each.operation: row for each, row in zip(routes[number].steps, rows, strict=True)}
         named = (by_name[name] for name in map(json.loads, re.findall(_ID, message)) if name in by_name)
-        return f"{self.rows.route_sheet}, row {rows[int(step)] if step else next(named, self.rows.routes[number])}"
+        return Place.of(self.rows.route_sheet).in_row(
+            rows[int(step)] if step else next(named, self.rows.routes[number])
+        )
 
 
 def name_units(fault: Finding, places: UnitPlaces | None) -> None:
@@ -90,7 +95,7 @@ def name_units(fault: Finding, places: UnitPlaces | None) -> None:
     if places is None:
         fault.field = f"{fault.field} ({which})"
     else:
-        fault.field = f"{places.row(int(unit), int(visit or 0))} ({which}{f', {field}' if field else ''})"
+        move(fault, places.row(int(unit), int(visit or 0)).then(f" ({which}{f', {field}' if field else ''})"))
 
 
 def _number(key: str, ids: list[str]) -> int:

@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 from starlette.responses import Response
 
+from fas._finding_messages import reworded
 from fas.v1.solution_pb2 import Plan, Solution
 from fas_client import InvalidInputError, write_instance, write_solution
 from fas_client.files.faults import show
@@ -32,9 +33,8 @@ def of_plan(shown: Shown, kind: str, start: Plan | None) -> Response:
         try:
             writers[kind](path)
         except InvalidInputError as error:
-            for finding in error.findings:
-                finding.field = finding.field.replace(str(path), name)
-            raise
+            named = (reworded(each, lambda text: text.replace(str(path), name)) for each in error.findings)
+            raise InvalidInputError(named) from None
         return attachment(name, path.read_bytes())
 
 

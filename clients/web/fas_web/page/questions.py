@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+from fas._finding_messages import finding
+from fas._findings import Code, Open, fix
 from fas.v1.instance_pb2 import Instance
 from fas.v1.planner_pb2 import ValidateInstanceRequest, ValidateInstanceResponse
 from fas.v1.solution_pb2 import OBJECTIVE_LATENESS, Finding
@@ -17,9 +19,7 @@ from fas_web.page.study import Study
 from fas_web.planner import Planner
 from fas_web.refusals import listed
 
-_QUESTIONS = {"stations": "give --stations N, or --takt T", "order": "give --order rows to assemble in row order"}
-"""The readers' refusals that only ask for a setting."""
-_NO_DUE_TIMES = "no order has a due time, so nothing can be late; add --orders FILE, or choose another goal"
+_NO_DUE_TIMES = "no order has a due time, so nothing can be late; add " + fix(orders=Open("FILE"))
 
 
 async def about(planner: Planner, reader: Reader, study: Study) -> dict[str, Any]:
@@ -36,18 +36,18 @@ async def about(planner: Planner, reader: Reader, study: Study) -> dict[str, Any
         try:
             searches.check_goal(study, read)
         except InvalidInputError as error:
-            needs.append(error.findings[0].field.removeprefix("--"))
+            needs.append(error.findings[0].place.setting)
     needs += ["order"] if _asks(read.errors, "order") else []
     errors = [each for each in read.errors if not _asks([each], "order")]
     if study.goal == "lateness" and read.cell is not None and usual_objective(read.cell) != OBJECTIVE_LATENESS:
-        errors.append(Finding(message=_NO_DUE_TIMES))
+        errors.append(finding("", _NO_DUE_TIMES + ", or choose another goal", Code.MISSING))
     return {
         "tables": read.tables,
         "summary": read.summary,
         "needs": needs,
         "errors": listed([*errors, *verdict.errors]),
         "warnings": listed([] if errors else [*read.warnings, *verdict.warnings]),
-        "obstacles": listed(Finding(message=each) for each in verdict.infeasibility_reasons),
+        "obstacles": listed(finding("", each, Code.INFEASIBLE) for each in verdict.infeasibility_reasons),
         "layout": layout,
         "takt": read.takt,
         "cell": None if read.cell is None else facts(read.cell),
@@ -55,7 +55,9 @@ async def about(planner: Planner, reader: Reader, study: Study) -> dict[str, Any
 
 
 def _asks(errors: list[Finding], setting: str) -> bool:
-    return any(_QUESTIONS[setting] in each.message for each in errors)
+    """Whether one of these errors says only that the setting is needed."""
+    questions = (each for each in errors if each.code == Code.SETTING_NEEDED)
+    return any(change.setting == setting for each in questions for offered in each.fixes for change in offered.changes)
 
 
 def facts(cell: Instance) -> dict[str, Any]:

@@ -13,6 +13,8 @@ from typing import Any
 
 import anyio
 
+from fas._finding_messages import reworded
+from fas._findings import Code
 from fas.v1.instance_pb2 import Instance
 from fas.v1.solution_pb2 import Finding, Plan
 from fas_client import FasError, InvalidInputError
@@ -75,14 +77,16 @@ class Folder:
         keywords: dict[str, Any] = dict(self.source.settings)
         tables = {use: path for use in SIDE_TABLES if (path := self.file_for(use))}
         for use in tables.keys() & keywords.keys():
-            raise InvalidInputError.at(flag_of(use), f"{tables[use].name} gives it already; leave one of them out")
+            fault = f"{tables[use].name} gives it already; leave one of them out"
+            raise InvalidInputError.at(flag_of(use), fault, Code.CONFLICT)
         return keywords | tables
 
     def hidden_in(self, text: str) -> str:
         return text.replace(f"{self.path}{os.sep}", "")
 
-    def told(self, finding: Finding) -> Finding:
-        return Finding(field=self.hidden_in(finding.field), message=self.hidden_in(finding.message))
+    def told(self, found: Finding) -> Finding:
+        """The finding with the files named as their sender knows them, without this folder's path."""
+        return reworded(found, self.hidden_in)
 
 
 class Reader:
@@ -102,7 +106,8 @@ class Reader:
     def contents(self, planner: Planner, source: Source) -> list[bytes]:
         contents = [self.shelf.get(planner.credentials, each.key) for each in source.files]
         if sum(map(len, contents)) > ROOM_FOR_FILES:  # one upload may stand under many names
-            raise InvalidInputError.at("", f"the files are too large: together they may have {ROOM_FOR_FILES // MB} MB")
+            fault = f"the files are too large: together they may have {ROOM_FOR_FILES // MB} MB"
+            raise InvalidInputError.at("", fault, Code.TOO_LARGE)
         return contents
 
 
@@ -140,7 +145,6 @@ def _read(source: Source, contents: list[bytes]) -> Read:
         tables.sort(key=lambda each: each["isBeside"])
         if found.instance is not None and all(each["isBeside"] for each in tables):
             tables = sheets.of_cell(found.instance) + tables
-        warnings = [Finding(message=each) for each in found.warnings]
         return Read(
             cell=None if errors else found.instance,
             takt=found.takt,
@@ -150,5 +154,5 @@ def _read(source: Source, contents: list[bytes]) -> Read:
             summary=found.summary,
             tables=json.loads(folder.hidden_in(json.dumps(tables))),
             errors=list(map(folder.told, errors)),
-            warnings=list(map(folder.told, warnings)),
+            warnings=list(map(folder.told, found.warning_findings)),
         )

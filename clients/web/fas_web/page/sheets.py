@@ -1,10 +1,10 @@
 """A table as it was read: its values, the roles of its columns, and what was said of each place."""
 
-import re
 from collections import defaultdict
 from copy import deepcopy
 from typing import Any
 
+from fas._finding_messages import Place
 from fas.v1.instance_pb2 import Instance
 from fas_client.files import Inspection, TableReading
 from fas_client.files.readings.grid import shown as as_text
@@ -13,6 +13,7 @@ from fas_client.files.readings.reading import Kind, Reading
 from fas_client.files.sheets.sheet import Draft, column_letters
 from fas_client.files.tables.cell_drafts import cell_drafts
 from fas_client.files.tables.context import Context
+from fas_report.remarks import as_json
 from fas_report.text import printable
 
 _MOST_CELLS = 4000  # in the rows from the top; those with a fault, or left out, come on top of these
@@ -20,14 +21,13 @@ _MOST_ROWS, _MOST_LEFT_OUT, _MOST_COLUMNS = 200, 100, 120
 _MOST_ROWS_OF_A_CELL = 50
 _MOST_OPERATIONS = 1000  # more take longer to lay out than to read, and only their number is told
 _LONGEST_VALUE = 120
-_PLACE = r", row (\d+)(?:, column ([A-Z]+)(?: \([^)]*\))?)?: (.*)"
 
 Remarks = dict[int, list[dict[str, Any]]]
 
 
 def shown(reading: Reading, table: TableReading, found: Inspection, context: Context) -> dict[str, Any]:
     """Rows count from 1. `menu` says which roles the columns may be given, if any."""
-    values, remarks = reading.sheet.rows, _remarks(table.place, found)
+    values, remarks = reading.sheet.rows, _remarks(Place.of(reading.sheet.place), found)
     reasons = {each.row: each.reason for each in table.rows_left_out}
     width = max(len(reading.headings), max(map(len, values), default=0))
     columns = _columns(reading, min(width, _MOST_COLUMNS))
@@ -100,14 +100,14 @@ def _columns(reading: Reading, width: int) -> list[dict[str, Any]]:
     ]
 
 
-def _remarks(place: str, found: Inspection) -> Remarks:
-    pattern = re.compile(re.escape(place) + _PLACE, re.DOTALL)
-    said = [(f"{each.field}: {each.message}", True) for each in found.errors]
-    said += [] if found.errors else [(each, False) for each in found.warnings]
+def _remarks(table: Place, found: Inspection) -> Remarks:
+    """The findings to show in the table, by row: its errors or, if there are none, the warnings about its cells."""
     remarks: Remarks = defaultdict(list)
-    for text, is_fault in said:
-        if (match := pattern.match(text)) and (is_fault or match[2]):
-            remarks[int(match[1])].append({"column": match[2], "message": match[3], "isFault": is_fault})
+    for each in found.errors or found.warning_findings:
+        place = each.place
+        if (place.file, place.sheet) == (table.file, table.sheet) and place.row and (found.errors or place.column):
+            column = column_letters(place.column - 1) if place.column else None
+            remarks[place.row].append({"column": column, "finding": as_json(each), "isFault": bool(found.errors)})
     return remarks
 
 

@@ -75,16 +75,17 @@ class _Splitter:
             return mended, start + 1
         row, end = self._record(start, strict=False)
         if end > len(self._lines):
-            raise refusal(self._row_place(index), f'a quote (") is opened and never closed; {_FIX}', Code.MALFORMED)
+            raise refusal(
+                Place.of(self._place).in_row(index + 1),
+                f'a quote (") is opened and never closed; {_FIX}',
+                Code.MALFORMED,
+            )
         if end == start + 1 and (self._hides_fields(row) or self._ditto.search(line)):
             raise self._refusal(index, f"joins several values of {show(line.strip())}")
         return row, end
 
-    def _row_place(self, index: int) -> Place:
-        return Place.of(self._place).then(f", row {index + 1}", row=index + 1)
-
     def _refusal(self, index: int, effect: str) -> InvalidInputError:
-        return refusal(self._row_place(index), f'a stray quote (") {effect}; {_FIX}', Code.MALFORMED)
+        return refusal(Place.of(self._place).in_row(index + 1), f'a stray quote (") {effect}; {_FIX}', Code.MALFORMED)
 
     def _is_well_quoted(self, lines: list[str]) -> bool:
         try:

@@ -55,7 +55,7 @@ class Sheet:
     def at(self, row: int, column: int | None = None) -> Place:
         """The place of a row or of a cell, from their indices. Row -1 is the header that a format implies."""
         place = Place.of(self.place)
-        place = place if row < 0 else place.then(f", row {row + 1}", row=row + 1)
+        place = place if row < 0 else place.in_row(row + 1)
         return place if column is None else place.then(f", column {column_letters(column)}", column=column + 1)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 from itertools import chain, islice
 
-from fas._findings import OPEN, Code, Open, fix, otherwise
+from fas._findings import OPEN, Code, Open, fix, gloss, otherwise
 from fas_client.files.faults import Faults, refusal, show
 from fas_client.files.notation.headings import squeezed
 from fas_client.files.notation.ids import SPACES
@@ -57,7 +57,11 @@ class Context:
         """The pairs of `--column` for one of the cell's tables."""
         shared = [pair for pair in self.shared_columns if has_heading(sheet, pair[1])]
         for heading in (heading for role, heading in shared if role == "quantity"):
-            advice = "write " + fix(column={"orders.quantity": Open("HEADING")}) + " if only the orders are meant"
+            advice = (
+                gloss("write ", "use ")
+                + fix(column={"orders.quantity": Open("HEADING")})
+                + " if only the orders are meant"
+            )
             self.faults.warn(
                 sheet.place, f"{show(heading)} is read as the number of pieces here too; " + advice, Code.ASSUMED
             )

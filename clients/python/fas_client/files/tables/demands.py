@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from fas._findings import Code, Open, fix
+from fas._findings import Code, Open, fix, overruled_by
 from fas_client.files.faults import show, show_all, suggest
 from fas_client.files.notation.labels import product_key
 from fas_client.files.readings.reading import Reading
@@ -54,9 +54,9 @@ def fill_demands(builder: Builder, demand: float | None, *, is_stated: bool, pla
     if demand is not None and not lacking:
         builder.context.options.refuse(builder.context.faults, f"{place} gives each product's demand", "demand")
     elif demand is None and len(builder.products) > 1 and lacking:
-        advice = fix(demand=Open("N")) + " or " + fix(demand=Open("FILE")) + " says otherwise"
+        advice = fix(demand=Open("N")) + " or " + fix(demand=Open("FILE"))
         builder.context.faults.warn(
-            place, "no demand is given, so one of each product is made; " + advice, Code.ASSUMED
+            place, "no demand is given, so one of each product is made" + overruled_by(advice), Code.ASSUMED
         )
     for product in lacking:
         product.demand = 1 if demand is None else demand

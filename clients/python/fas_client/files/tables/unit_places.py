@@ -5,6 +5,7 @@ from __future__ import annotations
 from array import array
 from collections.abc import Sequence
 
+from fas._finding_messages import Place
 from fas_client.files.sheets.sheet import number_text
 
 
@@ -25,10 +26,10 @@ class UnitPlaces:
     def name(self, unit: int) -> str:
         return number_text(self.numbers[unit])
 
-    def row(self, unit: int, visit: int = 0) -> str:
+    def row(self, unit: int, visit: int = 0) -> Place:
         position = self._positions[self._firsts[unit] + visit]
         for place, rows in self._lists:
             if position < len(rows):
-                return f"{place}, row {rows[position] + 1}"
+                return Place.of(place).in_row(rows[position] + 1)
             position -= len(rows)
         raise IndexError(position)

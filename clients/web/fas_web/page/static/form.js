@@ -1,7 +1,7 @@
 // The questions before a search: the goal, then only what the files leave open.
 
 import { h, option, put } from "./dom.js";
-import { mentioned, sentence } from "./notices.js";
+import { fieldsOf } from "./notices.js";
 import { FIELDS, GOALS, choicesOf, isSchedule, settingsFor } from "./settings.js";
 
 const TYPING_PAUSE = 350;
@@ -40,18 +40,17 @@ export class Form {
 
   show({ errors, needs, layout, cell, takt }) {
     const goal = this.draft.goal ?? "max-load";
-    const texts = errors.map(sentence);
     for (const name of this.#asked) {
       if (!this.draft.settings[name] && document.activeElement !== this.#fields.get(name).input) this.#asked.delete(name);
     }
-    for (const name of [...texts.flatMap(mentioned), ...needs]) this.#asked.add(name);
+    for (const name of [...errors.flatMap(fieldsOf), ...needs]) this.#asked.add(name);
     if (layout || cell) this.#isSized = Boolean(layout);
     for (const label of this.goals) label.firstChild.checked = label.firstChild.value === goal;
     const members = new Map(Object.values(this.groups).map((group) => [group, []]));
     for (const [name, { label, input, unit }] of this.#fields) {
       members.get(this.groups[this.#groupOf(name, goal)])?.push(label);
       label.classList.toggle("needed", needs.includes(name));
-      input.ariaInvalid = String(texts.some((text) => text.startsWith(`--${name.replaceAll("_", "-")}:`)));
+      input.ariaInvalid = String(errors.some((each) => each.place?.setting === name));
       if (FIELDS[name].isTime && cell) unit.textContent = cell.unit && ` (${cell.unit})`;
     }
     for (const [group, labels] of members) {

@@ -12,16 +12,12 @@ export const GOALS = {
 
 export const isSchedule = (goal) => table.scheduleGoals.includes(goal);
 
-export const { labels: LABELS, uses: USES } = table;
+export const LABELS = { ...table.labels, vary: "What if" };
+export const USES = table.uses;
 
 // `group` says when a field is in view: "cell" where the file leaves the stations open, and "floor" for a schedule.
 // Those of "more" wait under "More settings" until a fault asks for one.
 export const FIELDS = table.fields;
-
-// `answer` matches a value that a message proposes.
-FIELDS.demand.answer = /^\d+$/;
-FIELDS.encoding.answer = /\d|_|^mac|^gbk/;
-FIELDS.time_unit.isExample = true;
 
 // A search that was begun elsewhere may have been `given` a time limit of its own.
 export function choicesOf(name, given) {

@@ -6,7 +6,7 @@ import { Form } from "./form.js";
 import { markStep, solve } from "./navigation.js";
 import { notice } from "./notices.js";
 import { Refusal, ask } from "./server.js";
-import { USES, settingsFor, withRole } from "./settings.js";
+import { FIELDS, USES, settingsFor, withRole } from "./settings.js";
 import { recall, remember } from "./store.js";
 import { Tables } from "./tables.js";
 
@@ -29,10 +29,10 @@ class Setup {
   reading = UNREAD;
   read = coalesced((isStale) => this.#read(isStale));
   actions = {
-    set: (name, value) => (this.form.fill(name, value), this.change({ [name]: value })),
+    apply: (changes) => this.#apply(changes),
     focus: (name) => this.form.focus(name),
+    focusColumns: () => this.tables.focus(),
     addFile: (use) => choose(({ files }) => this.#setFiles(added(this.draft.files, files, use)), false),
-    setColumns: (pairs) => this.change({ column: pairs.reduce((all, pair) => withRole(all, ...pair), this.draft.settings.column ?? []) }),
     resetColumns: () => this.change({ column: [] }),
   };
 
@@ -61,11 +61,24 @@ class Setup {
     return this.read();
   }
 
+  // Makes the changes of one fix, each a fas.v1.SettingChange that has a value or removes its setting.
+  #apply(changes) {
+    const { draft } = this;
+    for (const { setting, key, value = "", remove } of changes) {
+      if (setting === "column") draft.settings.column = remove ? [] : withRole(draft.settings.column ?? [], key, value);
+      else if (setting === "objective") draft.goal = value || undefined;
+      else if (Object.hasOwn(FIELDS, setting)) this.form.fill(setting, (draft.settings[setting] = value));
+      else delete draft.settings[setting];
+      if (remove) draft.files = draft.files.filter((file) => file.use !== setting);
+    }
+    this.#setFiles(draft.files);
+  }
+
   async #read(isStale) {
     this.element.ariaBusy = "true";
     const reading = await ask("read", { study: this.study }, this.signal).catch((error) => {
       if (!(error instanceof Refusal)) throw error;
-      const isOfASetting = error.findings.every((each) => each.field.startsWith("--"));
+      const isOfASetting = error.findings.every((each) => each.place?.setting);
       return { ...(isOfASetting ? this.reading : UNREAD), needs: [], warnings: [], obstacles: [], errors: error.findings };
     });
     if (isStale()) return;

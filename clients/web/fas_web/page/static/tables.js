@@ -39,6 +39,14 @@ export class Tables {
     [...this.element.querySelectorAll("select")].find((menu) => menu.dataset.column === focused)?.focus({ preventScroll: true });
   }
 
+  // Leads to the menus above the columns: to the first column that is not read, in a table with a fault if there is one.
+  focus() {
+    const table = this.element.querySelector("details:has(.fault):has(select)") ?? this.element.querySelector("details:has(select)");
+    if (!table) return;
+    table.open = true;
+    (table.querySelector(".unread select") ?? table.querySelector("select")).focus();
+  }
+
   #table(table, open) {
     const { place, kind, columns, rows, rowsRead, moreRows, moreColumns } = table;
     const unseen = [moreRows && count(moreRows, "more row"), moreColumns && count(moreColumns, "more column")].filter(Boolean);
@@ -55,7 +63,7 @@ export class Tables {
     const isOffered = !role || Object.values(ROLES[menu]).some((roles) => Object.hasOwn(roles, role));
     const onchange = ({ target: { value } }) => {
       const field = value === "time at" ? `time at ${(heading || letter).replaceAll("=", " ")}` : value;
-      this.actions.setColumns([[menu === "orders" ? `orders.${field}` : field, name]]);
+      this.actions.apply([{ setting: "column", key: menu === "orders" ? `orders.${field}` : field, value: name }]);
     };
     return h("select", { onchange, "aria-label": `Column ${letter}${heading && `, ${heading},`} is read as`, "data-column": `${place} ${letter}` },
       option("ignore", roleLabel(null), role ?? "ignore"),
@@ -67,7 +75,7 @@ export class Tables {
     const cells = columns.map(({ letter, role }, at) => {
       const own = remarks.filter((remark) => remark.column === letter);
       const kind = own.some((remark) => remark.isFault) ? "fault" : own.length ? "doubt" : role ? "read" : "unread";
-      return h(`td.${kind}`, { title: own.map((remark) => remark.message).join("\n") || null }, values[at]);
+      return h(`td.${kind}`, { title: own.map((remark) => h("p", worded(remark.finding)).textContent).join("\n") || null }, values[at]);
     });
     const faults = remarks.filter((remark) => remark.isFault);
     const told = faults.filter((remark) => remark.column || number !== header); // a fault of the whole table stands above it
@@ -75,7 +83,7 @@ export class Tables {
     if (leftOut && cells.length) cells[0].append(" ", h("span.tag.spare", `left out as ${leftOut}`));
     return [
       h(`tr.${kind}`, h(`th${faults.length ? ".fault" : ""}`, { scope: "row" }, number), cells),
-      told.map(({ column, message }) => h("tr.why", h("td"), h("td", { colspan: columns.length }, h("p", column && h("b", `${column}${number}: `), worded(message, this.actions))))),
+      told.map(({ column, finding }) => h("tr.why", h("td"), h("td", { colspan: columns.length }, h("p", column && h("b", `${column}${number}: `), worded(finding, this.actions))))),
     ];
   }
 }
