@@ -54,21 +54,28 @@ def _encodable(text: str) -> str:
 
 def finding(where: Where, message: Message, code: Code | None, clean: Callable[[str], str] = _encodable) -> pb.Finding:
     """`clean` is applied to all that people read. It must remove lone surrogates, which protobuf refuses."""
-    place, advice = Place.of(where), Advice.of(message)
-    found = pb.Finding(field=clean(place), message=clean(advice.text), code=code)
+    place, found = Place.of(where), written(message, clean)
+    found.field, found.code = clean(place), code or ""
     if place.file:
         found.place.CopyFrom(_parts_of(place))
     elif setting := setting_at(place):
         found.place.setting = setting
+    return found
+
+
+def written(message: Message, clean: Callable[[str], str] = _encodable) -> pb.Finding:
+    """A finding that holds only this message and its fixes."""
+    advice = Advice.of(message)
+    found = pb.Finding(message=clean(advice.text))
     if advice.phrases != (advice.text,):
         found.phrases.extend(map(clean, advice.phrases))
-        found.fixes.extend(pb.Fix(changes=map(_written, fix)) for fix in advice.fixes)
+        found.fixes.extend(pb.Fix(changes=map(_write_change, fix)) for fix in advice.fixes)
     return found
 
 
 def advice_of(found: pb.Finding) -> Advice:
     """The message of a finding together with its fixes, from which another finding can be made."""
-    fixes = tuple(tuple(map(_read, fix.changes)) for fix in found.fixes)
+    fixes = tuple(tuple(map(_read_change, fix.changes)) for fix in found.fixes)
     return Advice(found.message, tuple(found.phrases), fixes) if found.phrases else Advice.of(found.message)
 
 
@@ -97,15 +104,15 @@ def _parts_of(place: Place) -> pb.Place:
     return pb.Place(file=_encodable(place.file), sheet=_encodable(place.sheet), row=place.row, column=place.column)
 
 
-def _written(change: Change) -> pb.SettingChange:
-    written = pb.SettingChange(setting=change.setting, key=_encodable(change.key), remove=change.value is None)
+def _write_change(change: Change) -> pb.SettingChange:
+    message = pb.SettingChange(setting=change.setting, key=_encodable(change.key), remove=change.value is None)
     if isinstance(change.value, Open):
-        written.placeholder = change.value.placeholder
+        message.placeholder = change.value.placeholder
     elif change.value is not None:
-        written.value = _encodable(change.value)
-    return written
+        message.value = _encodable(change.value)
+    return message
 
 
-def _read(change: pb.SettingChange) -> Change:
+def _read_change(change: pb.SettingChange) -> Change:
     value = None if change.remove else change.value if change.HasField("value") else Open(change.placeholder)
     return Change(change.setting, value, change.key)

@@ -127,6 +127,10 @@ class Advice:
     def of(message: Message) -> Advice:
         return Advice(message, (message,)) if isinstance(message, str) else message
 
+    def worded(self, text: str) -> Advice:
+        """The same fixes under other words, for a finding whose place already names the flag."""
+        return Advice(text, self.phrases, self.fixes)
+
     def __add__(self, other: Message) -> Advice:
         other = Advice.of(other)
         phrases = (*self.phrases[:-1], self.phrases[-1] + other.phrases[0], *other.phrases[1:])

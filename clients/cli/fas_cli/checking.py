@@ -7,6 +7,8 @@ from pathlib import Path
 
 from rich.text import Text
 
+from fas._finding_messages import finding
+from fas._findings import OPEN, Code, fix
 from fas.v1.instance_pb2 import Instance
 from fas.v1.planner_pb2 import EvaluatePlanResponse
 from fas.v1.solution_pb2 import OBJECTIVE_MAX_LOAD, Finding, Solution
@@ -48,7 +50,8 @@ def _table_lines(table: TableReading, *, is_refused: bool) -> list[Text]:
 
 def check_cell(client: Client, cell: Instance, flags: OutputFlags, report: Path | None) -> ExitStatus:
     if report or flags.output:
-        raise InvalidInputError.at("--report" if report else "--output", "needs a plan: fas check FILE SOLUTION")
+        flag = "--report" if report else "--output"
+        raise InvalidInputError.at(flag, "needs a plan: fas check FILE SOLUTION", Code.NO_EFFECT)
     verdict = client.validate(cell)
     for warning in verdict.warnings:
         terminal.warn(wording.finding(warning))
@@ -74,8 +77,9 @@ def evaluate(client: Client, cell: Instance, saved: Solution, file: SavedPlan) -
         faults = list(error.findings)
         if not cell.orders and any(unit.order for unit in saved.schedule.units):
             faults = [each for each in faults if each.field.endswith(".product")]
-            fault = "the schedule is for orders, and the cell has none; give the table that it was made with"
-            faults.append(Finding(field="--orders", message=fault))
+            fault = "the schedule is for orders, and the cell has none; give "
+            advice = fix(orders=OPEN).worded("the table that it was made with")
+            faults.append(finding("--orders", fault + advice, Code.SETTING_NEEDED))
         _locate(faults, file, are_broken_rules=False)
         raise InvalidInputError(faults) from None
     _locate(verdict.broken_rules, file, are_broken_rules=True)

@@ -7,6 +7,7 @@ from fas.v1 import solution_pb2 as pb
 from fas.v1.instance_pb2 import Instance
 from fas_client import Variant
 from fas_report import feeders, objectives, sentences, wording
+from fas_report.remarks import Remark
 from fas_report.wording import number
 
 _HEADINGS = {"slots": "Slots at each station", "buffer": "Buffer places"}
@@ -81,12 +82,12 @@ def reasons(variants: Sequence[Variant]) -> list[str]:
 
 def warnings(variants: Sequence[Variant]) -> list[str]:
     """The warnings of all the rows, each given once. One that only some rows have begins with their values."""
-    said: dict[str, list[str]] = {}
+    said: dict[Remark, list[str]] = {}
     for each in variants:
         for warning in sentences.warnings(each.solution):
             said.setdefault(warning, []).append(each.at)
     return [
-        warning if len(values) >= len(variants) else f"{variants[0].setting}={','.join(values)}: {warning}"
+        warning if len(values) >= len(variants) else warning.after(f"{variants[0].setting}={','.join(values)}")
         for warning, values in said.items()
     ]
 

@@ -2,9 +2,11 @@
 
 import re
 
+from fas._findings import OPEN, fix, gloss
 from fas.v1 import solution_pb2 as pb
 from fas.v1.instance_pb2 import Instance
 from fas_report import feeders, objectives, wording
+from fas_report.remarks import Remark
 from fas_report.wording import amount, count
 
 _FAR_LONGER = 1.2
@@ -53,9 +55,9 @@ def batch_hint(solution: pb.Solution) -> str:
     load, batch = solution.max_load, solution.batch_time
     if not objectives.is_max_load(solution) or load <= 0 or batch < _FAR_LONGER * load:
         return ""
-    return (
+    return Remark.of(
         f"Built one product at a time, this plan takes {amount(batch, solution.time_unit)}, "
-        f"{batch / load - 1:.0%} longer; --objective batch-time plans for that."
+        f"{batch / load - 1:.0%} longer; " + fix(objective="batch-time") + " plans for that."
     )
 
 
@@ -63,10 +65,11 @@ def advice(solution: pb.Solution) -> str:
     if solution.HasField("plan") or solution.stop_reason != pb.STOP_REASON_TIME_LIMIT:
         return ""
     takt = " a longer takt, more stations," if solution.objective == pb.OBJECTIVE_STATIONS else ""
-    return f"Try a longer --time-limit,{takt} more slots or fewer rules."
+    longer = gloss("a longer ", "a longer time under ") + fix(time_limit=OPEN)
+    return Remark.of("Try " + longer + f",{takt} more slots or fewer rules.")
 
 
-def warnings(solution: pb.Solution) -> list[str]:
+def warnings(solution: pb.Solution) -> list[Remark]:
     """The solution's warnings as text, except those about the closest attempt, which `closest_attempt` gives."""
     return [wording.finding(each) for each in solution.warnings if not _CLOSEST.match(each.message)]
 

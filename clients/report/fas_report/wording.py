@@ -8,6 +8,7 @@ from fas.v1 import solution_pb2 as pb
 from fas.v1.instance_pb2 import Instance
 from fas.v1.planner_pb2 import Options
 from fas_client.errors import describe
+from fas_report.remarks import Remark
 
 ADVICE = {
     "UNAVAILABLE": "Check that `fas serve` runs there, and whether it needs TLS (--tls, --tls-ca, --tls-cert).",
@@ -68,12 +69,12 @@ def seconds(value: float) -> str:
     return f"{value:.2g} s" if 0.001 <= value < 1 else f"{value:.1f} s"
 
 
-def finding(remark: pb.Finding) -> str:
+def finding(remark: pb.Finding) -> Remark:
     """With the flag in place of the request's field, where the user typed one."""
     match = re.fullmatch(r"options\.(\w+)(.*)", remark.field)
     if match and match[1] in _FLAGS:
-        return f"{_FLAGS[match[1]]}{match[2]}: {remark.message}"
-    return describe(remark)
+        return Remark(f"{_FLAGS[match[1]]}{match[2]}: {remark.message}", remark)
+    return Remark(describe(remark), remark)
 
 
 def visits(route: pb.Route) -> list[tuple[str, list[str]]]:

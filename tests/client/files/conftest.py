@@ -5,6 +5,7 @@ import pytest
 
 from fas_client.errors import InvalidInputError
 from fas_client.files import FileWarning, inspect_file, read_instance
+from tests.support.findings import check_findings
 from tests.support.tables import outline
 
 
@@ -51,6 +52,7 @@ def refused():
     def refused(path, **options):
         with pytest.raises(InvalidInputError) as error:
             read_instance(path, **options)
+        check_findings(path, options, error.value.findings)
         return str(error.value)
 
     return refused
@@ -63,6 +65,7 @@ def warned():
     def warned(path, **options):
         with pytest.warns(FileWarning) as caught:
             instance = read_instance(path, **options)
+        check_findings(path, options, [each.message.finding for each in caught])
         return instance, "\n".join(str(warning.message) for warning in caught)
 
     return warned
@@ -73,8 +76,10 @@ def read(save):
     """What a table gives, as {product: (demand, {operation: time}, {(earlier, later)})}, and all that is said of it."""
 
     def read(content, name="t.csv", **options):
-        found = inspect_file(save(content, name) if content else name, **{"stations": 2} | options)
+        path, options = save(content, name) if content else name, {"stations": 2} | options
+        found = inspect_file(path, **options)
         assert not found.errors, found.errors
+        check_findings(path, options, found.warning_findings)
         return outline(found.instance), "\n".join(found.warnings)
 
     return read

@@ -8,6 +8,7 @@ from urllib.parse import quote
 from starlette.responses import Response
 
 from fas._finding_messages import reworded
+from fas._findings import Code
 from fas.v1.solution_pb2 import Plan, Solution
 from fas_client import InvalidInputError, write_instance, write_solution
 from fas_client.files.faults import show
@@ -26,7 +27,9 @@ def of_plan(shown: Shown, kind: str, start: Plan | None) -> Response:
     if start is not None:
         writers["start"] = lambda to: write_solution(Solution(plan=start), to)
     if kind not in writers:
-        raise InvalidInputError.at("download", f"{show(kind)} is not one of {', '.join(writers) or 'anything'}")
+        raise InvalidInputError.at(
+            "download", f"{show(kind)} is not one of {', '.join(writers) or 'anything'}", Code.UNKNOWN_NAME
+        )
     name = command.file_name(command.title_of(shown.study) if shown.study else shown.job.name, kind)
     with TemporaryDirectory(prefix="fas-") as folder:
         path = Path(folder) / f"download{Path(name).suffix}"

@@ -83,7 +83,7 @@ def check_columns(readings: list[Reading], context: Context) -> None:
         named = max((named_columns(reading, heading) for reading in readings), key=len)
         if len(named) > 1:
             by_letter = fix(column={role: column_letters(named[0])})
-            by_letter = replace(by_letter, text=by_letter.text.removeprefix("--column "))  # The place names the flag.
+            by_letter = by_letter.worded(by_letter.text.removeprefix("--column "))
             advice = "give the column's letter, as in " + by_letter
             raise refusal("--column", f"more than one column is headed {show(heading)}; " + advice, Code.AMBIGUOUS)
         if not named and not (role == "demand" and any(each.demand_row is not None for each in readings)):

@@ -32,7 +32,10 @@ export function worded({ message, phrases = [message], fixes = [] }, actions) {
 
 // The report's templates word a finding for the terminal, and put its data beside the words.
 export function reword(root) {
-  for (const line of root.querySelectorAll("[data-finding]")) put(line, sentence(JSON.parse(line.dataset.finding)));
+  for (const line of root.querySelectorAll("[data-finding]")) {
+    const { label, ...finding } = JSON.parse(line.dataset.finding);
+    put(line, label && `${label}: `, sentence(finding));
+  }
 }
 
 function sentence(finding, actions) {
