@@ -4,6 +4,7 @@ The checkout's own code writes every file, in this environment. The checkout is 
 """
 
 import argparse
+import copy
 import json
 import os
 import shutil
@@ -12,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import tomllib
+import zipfile
 from contextlib import closing
 from pathlib import Path
 
@@ -19,10 +21,15 @@ from google.protobuf.json_format import MessageToDict
 
 import fas_client
 from fas_client import Client, read_instance, write_instance, write_solution
-from tests.release import surface
-from tests.release.kit import CELL_FORMS, FOLDER, PLAN_FORMS
+from tests.release import browser_store, routes, surface
+from tests.release.kit import CELL_FORMS, FOLDER, PLAN_FORMS, SCHEDULE_FORMS, write_json
 from tests.support import ROOT
+from tests.support.fields import unused_fields
 from tests.support.server import Server
+from tests.support.web import Web
+
+_START = "2026-03-02 06:00"
+_UNFINISHED = ["running schedule", "running", "queued", "queued schedule"]
 
 
 def main():
@@ -40,6 +47,8 @@ def main():
         env = _environment(checkout, Path(scratch))
         if subprocess.run([sys.executable, "-c", code, checkout, scratch], cwd=ROOT, env=env).returncode:
             sys.exit("nothing was recorded")
+        if found := _files_naming(Path(scratch, "release"), [checkout, ROOT, scratch, sys.prefix, Path.home()]):
+            sys.exit(f"nothing was recorded, as a path of this machine is in {', '.join(found)}")
         shutil.copytree(Path(scratch, "release"), target)
     print(f"Wrote {target}")
 
@@ -53,7 +62,7 @@ def _environment(checkout, scratch):
     return {name: value for name, value in os.environ.items() if not name.startswith("FAS_")} | {
         "PYTHONPATH": os.pathsep.join(map(str, path)),
         "PYTHONDONTWRITEBYTECODE": "1",
-        "NUMBA_CACHE_DIR": str(scratch / "kernels"),
+        "NUMBA_CACHE_DIR": os.environ.get("NUMBA_CACHE_DIR", str(scratch / "kernels")),
     }
 
 
@@ -62,7 +71,7 @@ def _project(folder):
 
 
 def _write_metadata(pyproject, site):
-    """As much of an installation as entry points need."""
+    """Writes as much of an installation as entry points need."""
     project = pyproject["project"]
     info = site / f"{project['name'].replace('-', '_')}-{project['version']}.dist-info"
     info.mkdir(parents=True)
@@ -83,43 +92,83 @@ def record(checkout, scratch):
             shutil.copy(module, out / "plugins")
 
     cell = read_instance(FOLDER / "cell.json")
-    assert not (unused := _unused_fields([cell])), f"add to {FOLDER / 'cell.json'} a use of {', '.join(unused)}"
+    assert not (unused := unused_fields([cell])), f"add to {FOLDER / 'cell.json'} a use of {', '.join(unused)}"
     for form in CELL_FORMS:
         write_instance(cell, out / form)
 
-    with Server(scratch, "--workers", 1, "--cores", 1, "--preload", "") as server, Client(server.address) as client:
+    _record_jobs(cell, scratch, out)
+
+    with Server(scratch / "page", "--workers", 1, "--cores", 1, "--preload", "") as server:
         _write_surface(server, _project(checkout)["project"]["entry-points"]["fas.solvers"], out / "surface.json")
-        finished = client.submit(cell, request_id="finished", solver="tabu", iterations=50, seed=7)
-        for form in PLAN_FORMS:
-            write_solution(finished.result(), out / form)
-        endless = {"max_iteration": 10**9}
-        running = client.submit(cell, request_id="running", solver="tabu", time_limit=2, parameters=endless)
-        queued = client.submit(cell, request_id="queued", solver="tabu", iterations=20, seed=3)
-        with running.watch() as stream:
-            next(progress for progress in stream if progress.HasField("best_load"))
-        jobs = {job.request_id: MessageToDict(job) for job in (finished.get(), running.get(), queued.get())}
+        with Web("--server", server.address) as web:
+            write_json(out / "routes.json", routes.record(web))
+            browser_store.record(web, out / "browser", scratch)
         assert server.terminate() == 0
-    (out / "jobs.json").write_text(json.dumps(jobs, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
+    shutil.copy(server.data / "jobs.sqlite", out / "browser")
+
+
+def _record_jobs(cell, scratch, out):
+    """Saves a plan and a schedule in each form, and then stops the server with jobs of both kinds unfinished."""
+    with Server(scratch, "--workers", 2, "--cores", 2, "--preload", "") as server, Client(server.address) as client:
+
+        def submit(request_id, instance=cell, **options):
+            return client.submit(instance, request_id=request_id, **options)
+
+        plan = submit("finished", solver="anneal", iterations=50, seed=7)
+        for form in PLAN_FORMS:
+            write_solution(plan.result(), out / form)
+        schedule = submit("finished schedule", objective="lateness", iterations=2000, threads=1, seed=7)
+        for form in SCHEDULE_FORMS:
+            write_solution(schedule.result(), out / form, start=_START)
+
+        for_tabu = _for_tabu(cell)
+        client.solve(for_tabu, solver="tabu", iterations=1)  # compiles it, which outlasts a running job
+        running_schedule = submit("running schedule", objective="lateness", time_limit=3, threads=1)
+        running = submit("running", for_tabu, solver="tabu", time_limit=3, parameters={"max_iteration": 10**9})
+        queued = submit("queued", for_tabu, solver="tabu", iterations=20, seed=3)
+        kept = {"starting_plan": plan.result(), "keep_plan": True}
+        queued_schedule = submit("queued schedule", objective="makespan", iterations=200, seed=5, **kept)
+        for job in (running_schedule, running):
+            with job.watch() as stream:
+                next(progress for progress in stream if progress.HasField("best_value"))
+        handles = (plan, schedule, running_schedule, running, queued, queued_schedule)
+        jobs = {job.request_id: MessageToDict(job) for job in (handle.get() for handle in handles)}
+        assert server.terminate() == 0
+    write_json(out / "jobs.json", jobs)
     shutil.copy(server.data / "jobs.sqlite", out)
     with closing(sqlite3.connect(f"{(out / 'jobs.sqlite').as_uri()}?immutable=1", uri=True)) as database:
-        unfinished = database.execute("SELECT request_id FROM jobs WHERE end_time IS NULL ORDER BY number").fetchall()
-    assert unfinished == [("running",), ("queued",)], f"the server stopped with {unfinished} unfinished: try again"
+        rows = database.execute("SELECT request_id FROM jobs WHERE end_time IS NULL ORDER BY number").fetchall()
+    unfinished = [request_id for (request_id,) in rows]
+    assert unfinished == _UNFINISHED, f"the server stopped with {unfinished} unfinished: try again"
 
 
-def _unused_fields(messages):
-    """Of these messages of one type, and of those within them."""
-    unused = []
-    for field in messages[0].DESCRIPTOR.fields:
-        values = [value for message in messages for each, value in message.ListFields() if each == field]
-        if not values:
-            unused.append(field.full_name)
-        elif field.message_type and not field.message_type.GetOptions().map_entry:
-            unused += _unused_fields([each for value in values for each in value] if field.is_repeated else values)
-    return unused
+def _for_tabu(cell):
+    """The cell without spare feeders, which `tabu` refuses, and without the conveyor, with which it is soon proved."""
+    plain = copy.deepcopy(cell)
+    plain.ClearField("spare_feeders")
+    plain.ClearField("transport")
+    for part in (part for part in plain.parts if part.current_stations):
+        part.current_station = part.current_stations[0]
+        part.ClearField("current_stations")
+        part.ClearField("max_feeders")
+    return plain
+
+
+def _files_naming(folder, paths):
+    """The files below `folder` that hold one of these paths, even inside a workbook."""
+    found = []
+    for file in (each for each in folder.rglob("*") if each.is_file()):
+        content = file.read_bytes()
+        if zipfile.is_zipfile(file):
+            with zipfile.ZipFile(file) as archive:
+                content = b"".join(map(archive.read, archive.namelist()))
+        if any(os.fsencode(path) in content for path in paths):
+            found.append(str(file.relative_to(folder)))
+    return found
 
 
 def _write_surface(server, own_solvers, path):
-    """One name a line, without any plugin that happens to be installed here."""
+    """Writes one name a line, and leaves out any plugin that happens to be installed here."""
     lines = [
         f"{json.dumps(name)}: {json.dumps(traits)}"
         for name, traits in surface.of_everything(server).items()

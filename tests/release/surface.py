@@ -12,18 +12,39 @@ from enum import Enum
 from importlib import import_module
 from typing import is_typeddict
 
+import numpy as np
 from prometheus_client.parser import text_string_to_metric_families
 from typer.main import get_command
 
+from fas.v1.instance_pb2 import Instance
 from fas_cli.exit_status import ExitStatus
 from fas_cli.main import app
 from fas_client import Client
+from fas_solvers import contract
 from tests.support.server import eventually
 
 PACKAGES = ("fas_cli", "fas_client", "fas_client.files", "fas_service", "fas_solvers")
 _PROTOCOLS = re.compile(r"__(a?enter|a?exit|a?iter|a?next|await|call|len|getitem|contains)__")
 _COUNTED_LABELS = ("outcome", "event")  # Alerts and dashboards select on their values.
 _MAY_GROW = ("bases", "choices", "features", "variables", *_COUNTED_LABELS)
+# The class of `Problem.floor` is private, so only the fields that docs/plugins.md lists are held.
+FLOOR_FIELDS = (
+    *("travel", "is_carried", "buffer", "changeover", "pallets"),
+    *("order_ids", "order_product", "order_quantity", "order_release", "order_due"),
+)
+# Recorded releases hold the floor of this cell, so it never changes.
+_CELL_WITH_A_FLOOR = Instance(
+    stations=[{"id": "A", "buffer": 2}, {"id": "B", "changeover_time": 1.5}],
+    links=[{"origin": "A", "destination": "B", "time": 3, "one_way": True}],
+    parts=[{"id": "p"}],
+    products=[{"id": name, "operations": [{"part": "p", "time": 1}]} for name in "KL"],
+    orders=[
+        {"id": "l", "product": "L", "quantity": 2, "release": 5, "due": 9},
+        {"id": "k", "product": "K", "quantity": 3},
+    ],
+    pallets=4,
+    transport="TRANSPORT_CONVEYOR",
+)
 
 
 def breaks(released, current):
@@ -70,7 +91,8 @@ def _is_kept(trait, before, traits):
 
 
 def of_everything(server):
-    return of_python() | of_command(get_command(app)) | of_solvers(solvers_of(server)) | of_metrics(metrics_of(server))
+    of_server = of_solvers(solvers_of(server)) | of_metrics(metrics_of(server))
+    return of_python() | of_floor(sample_floor()) | of_command(get_command(app)) | of_server
 
 
 def of_python():
@@ -143,6 +165,23 @@ def _of_parameters(owner, parameters):
         if each.kind != each.POSITIONAL_ONLY:
             traits["keyword"] = True
         yield f"{owner} > {each.name}", traits
+
+
+def sample_floor():
+    problem, _ = contract.read_instance(_CELL_WITH_A_FLOOR)
+    return problem.floor
+
+
+def of_floor(floor):
+    """What a plugin finds in each field. The values show how it is indexed, and how it says "no limit"."""
+    values = {name: getattr(floor, name) for name in FLOOR_FIELDS if hasattr(floor, name)}
+    return {
+        f"fas_solvers.Problem.floor.{name}": {
+            "type": f"array of {value.dtype}" if isinstance(value, np.ndarray) else type(value).__name__,
+            "sample": repr(value.tolist() if isinstance(value, np.ndarray) else value),
+        }
+        for name, value in values.items()
+    }
 
 
 def of_command(root):

@@ -18,8 +18,8 @@ def buf_breaking(contract, release):
     return subprocess.run(command, cwd=contract, capture_output=True, text=True)
 
 
-def test_there_is_a_release_to_hold():
-    assert "9a0d35b" in [release.name for release in RELEASES]
+def test_there_are_releases_to_hold():
+    assert {"9a0d35b", "d808e4c"} <= {release.name for release in RELEASES}
 
 
 def test_the_contract_breaks_no_client(release):

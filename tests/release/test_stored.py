@@ -1,6 +1,5 @@
-"""What each release left with its users: cells, plans, a job database and plugins."""
+"""What each release left with its users: cells, plans, schedules, a job database and plugins."""
 
-import os
 import shutil
 from importlib.metadata import distributions
 
@@ -9,41 +8,27 @@ from google.protobuf.json_format import MessageToDict
 
 from fas.v1.planner_pb2 import JOB_STATE_SUCCEEDED
 from fas.v1.solution_pb2 import (
+    OBJECTIVE_LATENESS,
+    OBJECTIVE_MAKESPAN,
     OBJECTIVE_MAX_LOAD,
     STOP_REASON_FAILED,
     STOP_REASON_ITERATION_LIMIT,
     STOP_REASON_TIME_LIMIT,
 )
-from fas_client import Client, read_instance, read_solution, write_solution
-from tests.release.kit import CELL_FORMS, PLAN_FORMS, read_json
+from fas_client import Client, read_instance, read_solution, write_instance, write_solution
+from tests.release.kit import CELL_FORMS, PLAN_FORMS, SCHEDULE_FORMS, for_releases_with, holds, read_json, server_with
 from tests.support import CELLS
-from tests.support.server import Server
 
 # A reader may learn new doubts. What counts here is the cell that it gives.
 pytestmark = pytest.mark.filterwarnings("ignore::fas_client.FileWarning")
-CENTURIES = 10**10  # seconds; the finished job would otherwise expire a week after it was recorded
 
 
 @pytest.fixture(scope="module")
 def client(release, tmp_path_factory):
-    """Of today's server, with the release's jobs and plugins."""
-    folder = tmp_path_factory.mktemp("server")
-    path = [shutil.copytree(release / "plugins", folder / "plugins"), os.environ.get("PYTHONPATH")]
-    env = {"PYTHONPATH": os.pathsep.join(map(str, filter(None, path)))}
-    server = Server(folder, "--workers", 1, "--preload", "", "--keep-jobs", CENTURIES, env=env)
-    server.data.mkdir()
-    shutil.copy(release / "jobs.sqlite", server.data)
+    """A client of today's server, which has the release's jobs and plugins."""
+    server = server_with(release / "jobs.sqlite", tmp_path_factory.mktemp("server"), release / "plugins")
     with server, Client(server.address) as client:
         yield client
-
-
-def holds(now, then):
-    """Whether a message, as a dict, has all that it had. It may have gained fields."""
-    if isinstance(then, dict):
-        return all(key in now and holds(now[key], value) for key, value in then.items())
-    if isinstance(then, list):
-        return len(now) == len(then) and all(map(holds, now, then))
-    return now == then
 
 
 @pytest.mark.parametrize("form", CELL_FORMS)
@@ -74,6 +59,37 @@ def test_a_new_plan_replaces_its_plan_without_force(release, form, tmp_path):
     assert read_solution(tmp_path / form).plan == solution.plan
 
 
+@for_releases_with("schedule.json")
+@pytest.mark.parametrize("form", SCHEDULE_FORMS)
+def test_its_schedule_opens_whole_and_is_as_late_as_it_was(release, form, client):
+    saved, solution = read_json(release / "schedule.json"), read_solution(release / form)
+    assert MessageToDict(solution.plan) == saved["plan"]
+    assert MessageToDict(solution.schedule)["units"] == saved["schedule"]["units"]
+    if form != "schedule.csv":  # which has no room for the figures
+        assert (MessageToDict(solution.schedule), solution.objective) == (saved["schedule"], OBJECTIVE_LATENESS)
+    verdict = client.evaluate(release / "cell.json", release / form)
+    assert not verdict.broken_rules
+    assert verdict.solution.schedule.lateness == pytest.approx(saved["value"])
+
+
+@for_releases_with("schedule.json")
+@pytest.mark.parametrize("form", SCHEDULE_FORMS)
+def test_a_new_plan_replaces_its_schedule_without_force(release, form, tmp_path):
+    (shutil.copytree if (release / form).is_dir() else shutil.copy)(release / form, tmp_path / form)
+    solution = read_solution(release / "plan.json")
+    write_solution(solution, tmp_path / form)
+    again = read_solution(tmp_path / form)
+    assert (again.plan, again.HasField("schedule")) == (solution.plan, False)
+
+
+@pytest.mark.parametrize("form", CELL_FORMS)
+def test_its_cell_is_saved_again_without_force(release, form, tmp_path):
+    (shutil.copytree if (release / form).is_dir() else shutil.copy)(release / form, tmp_path / form)
+    cell = read_instance(release / "cell.json")
+    write_instance(cell, tmp_path / form)
+    assert read_instance(tmp_path / form) == cell
+
+
 def test_its_finished_job_is_whole(release, client):
     jobs = read_json(release / "jobs.json")
     assert [job.id for job in client.jobs()] == [job["id"] for job in reversed(jobs.values())]
@@ -81,8 +97,9 @@ def test_its_finished_job_is_whole(release, client):
 
 
 def test_its_request_id_still_names_the_job(release, client):
-    again = client.submit(release / "cell.json", request_id="finished", solver="tabu", iterations=50, seed=7)
-    assert again.id == read_json(release / "jobs.json")["finished"]["id"]
+    job = read_json(release / "jobs.json")["finished"]
+    again = client.submit(release / "cell.json", request_id="finished", solver=job["solver"], iterations=50, seed=7)
+    assert again.id == job["id"]
 
 
 def test_its_running_job_goes_on_from_its_plan(release, client):
@@ -103,6 +120,33 @@ def test_its_queued_job_runs_with_its_options(release, client):
     solution = client.job(read_json(release / "jobs.json")["queued"]["id"]).result()
     assert (solution.solver, solution.seed, solution.stats.iterations) == ("tabu", 3, 20)
     assert solution.stop_reason == STOP_REASON_ITERATION_LIMIT
+    assert not client.evaluate(release / "cell.json", solution).broken_rules
+
+
+@for_releases_with("schedule.json")
+def test_its_finished_schedule_is_whole(release, client):
+    job = read_json(release / "jobs.json")["finished schedule"]
+    assert holds(MessageToDict(client.job(job["id"]).get()), job)
+    assert MessageToDict(client.job(job["id"]).instance()) == read_json(release / "cell.json")
+
+
+@for_releases_with("schedule.json")
+def test_its_running_schedule_goes_on_and_gets_no_later(release, client):
+    before = read_json(release / "jobs.json")["running schedule"]
+    solution = client.job(before["id"]).result()
+    job = client.job(before["id"]).get()
+    assert (job.state, job.attempts) == (JOB_STATE_SUCCEEDED, before["attempts"] + 1)
+    assert job.objective == solution.objective == OBJECTIVE_LATENESS
+    assert solution.schedule.lateness == solution.value <= before["value"]
+    assert not client.evaluate(release / "cell.json", solution).broken_rules
+
+
+@for_releases_with("schedule.json")
+def test_its_queued_schedule_keeps_the_plan_that_it_was_given(release, client):
+    solution = client.job(read_json(release / "jobs.json")["queued schedule"]["id"]).result()
+    assert (solution.objective, solution.seed) == (OBJECTIVE_MAKESPAN, 5)
+    assert MessageToDict(solution.plan) == read_json(release / "plan.json")["plan"]
+    assert len(solution.schedule.units) == len(read_json(release / "schedule.json")["schedule"]["units"])
     assert not client.evaluate(release / "cell.json", solution).broken_rules
 
 

@@ -2,6 +2,7 @@
 
 import copy
 import re
+from types import SimpleNamespace
 
 import pytest
 from typer.main import get_command
@@ -53,6 +54,16 @@ def test_a_changed_signature_is_found_unless_every_call_still_works(changed, com
     monkeypatch.setattr(fas_client, "read_instance", changed)
     expected = [f"fas_client.read_instance > {complaint}"] if complaint else []
     assert surface.breaks(before, surface.of_python()) == expected
+
+
+def test_a_removed_or_changed_field_of_the_floor_is_found():
+    floor = surface.sample_floor()
+    fields = {name: getattr(floor, name) for name in surface.FLOOR_FIELDS if name != "pallets"}
+    changed = SimpleNamespace(**fields | {"travel": floor.travel.T})
+    assert [line.partition(" was ")[0] for line in surface.breaks(*map(surface.of_floor, (floor, changed)))] == [
+        "fas_solvers.Problem.floor.travel: sample",
+        "fas_solvers.Problem.floor.pallets is gone",
+    ]
 
 
 def test_a_removed_command_flag_argument_or_variable_is_found():
