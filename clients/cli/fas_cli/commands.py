@@ -85,12 +85,13 @@ def check(
 ) -> int:
     """Show how a file is read and find its faults, or check a plan or a schedule for it."""
     with connect(server) as client:
+        from fas._findings import Code
         from fas_cli import checking, delivery, reading, terminal
         from fas_client import InvalidInputError
 
         if solution is None:
             if objective is not None:
-                raise InvalidInputError.at("--objective", "needs a plan: fas check FILE SOLUTION")
+                raise InvalidInputError.at("--objective", "needs a plan: fas check FILE SOLUTION", Code.NO_EFFECT)
             if table.takt is not None:
                 terminal.warn("--takt: no load is checked against it without a plan: fas check FILE SOLUTION")
             return checking.check_cell(client, checking.show_reading(file, table, output), output, report)

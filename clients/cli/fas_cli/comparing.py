@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
+from fas._findings import Code
 from fas.v1 import solution_pb2 as pb
 from fas_cli import comparison_text, delivery, solving, terminal
 from fas_cli.exit_status import ExitStatus
@@ -20,10 +21,14 @@ _FIT_FOR_A_FILE = re.compile(r"[\w -]{1,40}")
 
 def prepare(file: Path, vary: Sequence[str], table: TableFlags, *, quiet: bool) -> Comparison:
     if len(vary) > 1:
-        raise varying.refusal(f"is given {len(vary)} times; vary one setting, and fix the others with their flags")
+        raise varying.refusal(
+            f"is given {len(vary)} times; vary one setting, and fix the others with their flags", Code.DUPLICATE
+        )
     setting, equals, values = (each.strip() for each in vary[0].partition("="))
     if not equals or not values:
-        raise varying.refusal(f"{show(vary[0])} is not SETTING=VALUES, such as slots=20,30,40 or down=each")
+        raise varying.refusal(
+            f"{show(vary[0])} is not SETTING=VALUES, such as slots=20,30,40 or down=each", Code.MALFORMED
+        )
     varied, keywords = varying.named(setting), dict(table.values)
     if varied.replaces_flag and keywords.pop(varied.setting.name) is not None:
         terminal.warn(f"{varied.setting.flag}: is not used, as --vary gives its values")
@@ -58,7 +63,7 @@ def solve_each(client: Client, comparison: Comparison, options: SearchOptions, m
 
 
 def deliver(comparison: Comparison, flags: OutputFlags, report: Path | None, start: datetime | None) -> ExitStatus:
-    """A closed pipe must not cost the files, nor a full disk the printed table."""
+    """Print the table and save the files. A closed pipe must not cost the files, nor a full disk the table."""
     variants = comparison.variants
     missing = len(comparison.values) - len(variants)
     try:
@@ -92,7 +97,10 @@ def _save(
 
 
 def _plan_paths(comparison: Comparison, flags: OutputFlags) -> dict[str, list[Path]]:
-    """A station's id may be unfit for a file's name, or differ from another only in case. All then go by number."""
+    """The files in which each value's plan is saved.
+
+    They are numbered if a station's id is unfit for a file's name, or differs from another only in case.
+    """
     names = comparison.values
     if len({name.casefold() for name in names}) < len(names) or not all(map(_FIT_FOR_A_FILE.fullmatch, names)):
         names = [str(number) for number in range(1, len(names) + 1)]

@@ -57,10 +57,11 @@ def connect_to_server(flags: ServerFlags) -> Client:
 
 def _token(path: Path) -> str:
     """The first one, so that a server's own file of several tokens serves too."""
+    from fas._findings import Code
     from fas_client import InvalidInputError
     from fas_client.connection import read_secret
 
     lines = (line.strip() for line in read_secret(path).decode("utf-8-sig", "replace").splitlines())
     if (token := next((line for line in lines if line and not line.startswith("#")), None)) is None:
-        raise InvalidInputError.at(str(path), "holds no token")
+        raise InvalidInputError.at(path, "holds no token", Code.MISSING)
     return token

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 from pathlib import Path
 
+from fas._findings import Code
 from fas.v1 import solution_pb2 as pb
 from fas.v1.instance_pb2 import Instance
 from fas_cli import plan_text, terminal
@@ -24,12 +25,12 @@ def check_paths(flags: OutputFlags, report: Path | None = None, *, cell_file: Pa
     for path in flags.output or ():
         _check_writable("--output", path)
         if cell_file is not None and path.exists() and path.samefile(cell_file):
-            raise InvalidInputError.at("--output", f"{path} is the cell itself; choose another name")
+            raise InvalidInputError.at("--output", f"{path} is the cell itself; choose another name", Code.UNWRITABLE)
         check_solution_path(path, force=flags.force)
     if report is not None:
         _check_writable("--report", report)
         if report.suffix.lower() not in (".html", ".htm") or report.is_dir():
-            raise InvalidInputError.at("--report", f"{report} must be a file whose name ends in .html")
+            raise InvalidInputError.at("--report", f"{report} must be a file whose name ends in .html", Code.UNWRITABLE)
 
 
 def deliver(
@@ -123,7 +124,7 @@ def _check_writable(flag: str, path: Path) -> None:
         target = Path(os.path.realpath(path))
         folder = target if target.is_dir() else next(each for each in target.parents if each.exists())
         if not folder.is_dir():
-            raise InvalidInputError.at(flag, f"{path} cannot be written: {folder} is not a folder")
+            raise InvalidInputError.at(flag, f"{path} cannot be written: {folder} is not a folder", Code.UNWRITABLE)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
-        raise InvalidInputError.at(flag, f"{path} cannot be written: {error.strerror}") from None
+        raise InvalidInputError.at(flag, f"{path} cannot be written: {error.strerror}", Code.UNWRITABLE) from None

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
+from fas._findings import Code
 from fas_cli import terminal
 from fas_client import InvalidInputError, read_instance, write_instance
 from fas_client.examples import FOLDER
@@ -39,11 +40,13 @@ def write(name: str, out: Path | None, *, force: bool) -> None:
     """`name` may be a file's name, as in "paper.xlsx"."""
     asked = Path(name)
     if (example := _EXAMPLES.get(asked.stem)) is None:
-        raise InvalidInputError.at("NAME", f'"{name}" is not an example; choose from {", ".join(_EXAMPLES)}')
+        raise InvalidInputError.at(
+            "NAME", f'"{name}" is not an example; choose from {", ".join(_EXAMPLES)}', Code.UNKNOWN_NAME
+        )
     source = FOLDER / example.source
     if out == Path("-"):
         if example.suffix != source.suffix:
-            raise InvalidInputError.at("OUT", "a workbook cannot be printed; give a file's name")
+            raise InvalidInputError.at("OUT", "a workbook cannot be printed; give a file's name", Code.UNWRITABLE)
         sys.stdout.buffer.write(source.read_bytes())
         return
     out = out or asked.with_suffix(asked.suffix or example.suffix)
@@ -51,13 +54,15 @@ def write(name: str, out: Path | None, *, force: bool) -> None:
     files = {out: source} | ({orders: source.with_name(example.orders)} if example.orders else {})
     for path, content in files.items():
         if not force and _holds_other_work(path, content):
-            raise InvalidInputError.at(str(path), "exists already; give another name, or --force to replace it")
+            raise InvalidInputError.at(
+                path, "exists already; give another name, or --force to replace it", Code.UNWRITABLE
+            )
     if out.suffix.lower() == source.suffix:
         save({path: content.read_bytes() for path, content in files.items()})
     elif source.suffix == ".json":
         write_instance(read_instance(source), out, force=True)
     else:
-        raise InvalidInputError.at(str(out), "this example is one table, so the name must end in .csv")
+        raise InvalidInputError.at(out, "this example is one table, so the name must end in .csv", Code.UNWRITABLE)
     command = ["schedule", str(out), "--orders", str(orders)] if example.orders else ["solve", str(out)]
     terminal.note(f"Wrote {' and '.join(map(str, files))}. Try: fas {shlex.join(command)} {example.flags}".rstrip())
 

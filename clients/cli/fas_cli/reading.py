@@ -5,6 +5,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import cast
 
+from fas._findings import Code, Open, fix, leave_out
 from fas.v1.instance_pb2 import Instance
 from fas.v1.solution_pb2 import OBJECTIVE_MAX_LOAD, OBJECTIVE_STATIONS, Objective, Solution
 from fas_cli import terminal
@@ -21,7 +22,8 @@ from fas_client.inputs import as_objective, opened
 from fas_client.scheduling import OF_SCHEDULES, usual_objective
 from fas_client.settings import CELL_SETTINGS
 
-_NEEDS_TAKT = "stations needs the time for one unit; give --takt T"
+_NEEDS_TAKT = "stations needs the time for one unit; give " + fix(takt=Open("T"))
+_GIVE_STATIONS = "gives only a cycle time; give " + fix(stations=Open("N"))
 
 
 def request(
@@ -37,12 +39,14 @@ def request(
     for_schedule = for_schedule or search.plan is not None
     if for_schedule and (table.takt is not None or _objective(search.objective) not in (None, *OF_SCHEDULES)):
         flag, asked = ("--takt", "the fewest stations") if table.takt is not None else ("--objective", search.objective)
-        fix = "leave it out, or leave out --plan" if search.plan else "leave it out, or use `fas solve`"
-        raise InvalidInputError.at(flag, f"asks for {asked}, and a schedule is for the makespan or the lateness; {fix}")
+        other = leave_out("plan", "leave out --plan") if search.plan else "use `fas solve`"
+        conflict = f"asks for {asked}, and a schedule is for the makespan or the lateness; "
+        raise InvalidInputError.at(flag, conflict + leave_out(flag.removeprefix("--")) + ", or " + other, Code.CONFLICT)
     instance, takt = cell_and_takt(file, table, search.objective, quiet=quiet)
     if for_schedule and takt is not None:
-        fault = "a schedule needs a number of stations, and this file gives only a cycle time; give --stations N"
-        raise InvalidInputError.at(str(file), fault)
+        raise InvalidInputError.at(
+            file, "a schedule needs a number of stations, and this file " + _GIVE_STATIONS, Code.SETTING_NEEDED
+        )
     options = search_options(search, table, client, takt)
     if for_schedule and options["objective"] is None:
         options["objective"] = usual_objective(instance)
@@ -58,33 +62,35 @@ def warn_of_unused_limits(table: TableFlags, options: SearchOptions, cell: Insta
     ]
     if options.get("objective") in OF_SCHEDULES or options.get("keep_plan"):
         return
-    fix = "use `fas schedule`, or --objective makespan or lateness"
+    advice = "use `fas schedule`, or --objective makespan or lateness"
     if given:
-        terminal.warn(f"{', '.join(given)}: only a schedule is bound by this, and none is asked for; {fix}")
+        terminal.warn(f"{', '.join(given)}: only a schedule is bound by this, and none is asked for; {advice}")
     if table.orders is not None:
-        terminal.warn(f"--orders: they give only the demand here, as no schedule is asked for; {fix}")
+        terminal.warn(f"--orders: they give only the demand here, as no schedule is asked for; {advice}")
     elif table.start is not None and not cell.orders:
-        terminal.warn(f"--start: only a schedule has dates, and none is asked for; {fix}")
+        terminal.warn(f"--start: only a schedule has dates, and none is asked for; {advice}")
 
 
 def start(table: TableFlags) -> datetime | None:
-    """Once the cell is read, which checks it."""
+    """The date of `--start`. Call this after the cell is read, since reading checks the date."""
     return Options(start=table.start).start_date
 
 
 def cell_of_job(job: JobHandle, *, is_needed: bool) -> Instance | None:
-    """An older server refuses to send it. The plan is then printed without what only the cell tells."""
+    """The job's cell, or None if the server is too old to send it. The plan is then printed with less detail."""
     try:
         return job.instance()
     except InvalidInputError:
         if is_needed:
-            fix = "save the plan with --output, and run: fas check FILE PLAN --report FILE.html"
-            raise InvalidInputError.at("--report", f"this server is too old to send a job's cell; {fix}") from None
+            advice = "save the plan with --output, and run: fas check FILE PLAN --report FILE.html"
+            raise InvalidInputError.at(
+                "--report", f"this server is too old to send a job's cell; {advice}", Code.UNSUPPORTED
+            ) from None
         return None
 
 
 def start_of_job(text: str | None, cell: Instance | None) -> datetime | None:
-    """Refuses now what would fail only at the job's end."""
+    """The date of `--start` for a watched job. It is checked now, rather than when the job has ended."""
     options = Options(start=text)
     with gathering() as faults:
         options.check(faults)
@@ -96,23 +102,23 @@ def start_of_job(text: str | None, cell: Instance | None) -> datetime | None:
 def cell_and_takt(
     file: Path, table: TableFlags, objective: str | None = None, *, quiet: bool = False
 ) -> tuple[Instance, float | None]:
-    """The takt is that of `--takt`, or a line's cycle time. Says in a line what was made of a file that is not JSON."""
+    """The cell, and the takt of `--takt` or of a line's cycle time. Unless the file is JSON, say what was read."""
     asked = _objective(objective)
     if table.takt is not None and asked not in (None, OBJECTIVE_STATIONS):
         fault = f"{table.takt:g} asks for the fewest stations, and --objective for {objective}; leave one out"
-        raise InvalidInputError.at("--takt", fault)
+        raise InvalidInputError.at("--takt", fault, Code.CONFLICT)
     found = inspect_file(file, **table.values)
     instance = accepted(found)
     if found.takt is not None and asked not in (None, OBJECTIVE_STATIONS):
-        fault = f"{objective} needs a number of stations, and {file} gives only a cycle time; give --stations N"
-        raise InvalidInputError.at("--objective", fault)
+        needs = f"{objective} needs a number of stations, and {file} "
+        raise InvalidInputError.at("--objective", needs + _GIVE_STATIONS, Code.SETTING_NEEDED)
     if not quiet and (file.suffix.lower() != ".json" or table.orders):
         terminal.note(f"Read {found.summary}.")
     return instance, found.takt
 
 
 def accepted(found: Inspection) -> Instance:
-    """Warnings wait until there are no errors, as most of them then follow from those."""
+    """The cell that was read. Warnings are shown only if there are no errors, from which most would follow."""
     if found.instance is None:
         raise InvalidInputError(found.errors)
     for warning in found.warnings:
@@ -123,7 +129,9 @@ def accepted(found: Inspection) -> Instance:
 def solution(file: Path, table: TableFlags) -> SavedPlan:
     saved = read_saved(file, _plan_encoding(file, table))
     if saved.solution.HasField("schedule") and not saved.solution.HasField("plan"):
-        raise InvalidInputError.at(str(file), 'a schedule is checked with its plan; add "plan" beside "schedule"')
+        raise InvalidInputError.at(
+            file, 'a schedule is checked with its plan; add "plan" beside "schedule"', Code.MISSING
+        )
     return saved
 
 
@@ -142,22 +150,24 @@ def scored_by(saved: Solution, instance: Instance, objective: str | None, takt: 
         if asked not in OF_SCHEDULES:
             saved.ClearField("schedule")
     if asked in OF_SCHEDULES and not saved.HasField("schedule"):
-        fix = "make one with: fas schedule FILE --plan SOLUTION"
-        raise InvalidInputError.at("--objective", f"{objective} needs a schedule, and this plan has none; {fix}")
+        advice = "make one with: fas schedule FILE --plan SOLUTION"
+        raise InvalidInputError.at(
+            "--objective", f"{objective} needs a schedule, and this plan has none; {advice}", Code.MISSING
+        )
     if takt is not None:
         saved.load_limit = load_limit(instance, takt)
     if saved.objective == OBJECTIVE_STATIONS and not saved.HasField("load_limit"):
-        raise InvalidInputError.at("--objective", _NEEDS_TAKT)
+        raise InvalidInputError.at("--objective", _NEEDS_TAKT, Code.SETTING_NEEDED)
     return saved
 
 
 def search_options(flags: SearchFlags, table: TableFlags, client: Client, takt: float | None = None) -> SearchOptions:
     objective = _objective(flags.objective)
     if objective == OBJECTIVE_STATIONS and takt is None:
-        raise InvalidInputError.at("--objective", _NEEDS_TAKT)
+        raise InvalidInputError.at("--objective", _NEEDS_TAKT, Code.SETTING_NEEDED)
     if flags.plan is not None and flags.starting_plan is not None:
         raise InvalidInputError.at(
-            "--plan", "holds a plan as it is, and --starting-plan improves one; give one of them"
+            "--plan", "holds a plan as it is, and --starting-plan improves one; give one of them", Code.CONFLICT
         )
     plan = flags.plan or flags.starting_plan
     passed_on = {name: value for name, value in flags.values.items() if name in SearchOptions.__annotations__}
@@ -174,7 +184,7 @@ def _objective(name: str | None) -> Objective.ValueType | None:
     try:
         return None if name is None else as_objective(name)
     except ValueError as error:
-        raise InvalidInputError.at("--objective", f'"{name}" is not an objective; {error}') from None
+        raise InvalidInputError.at("--objective", f'"{name}" is not an objective; {error}', Code.UNKNOWN_NAME) from None
 
 
 def _parameters(flags: SearchFlags, client: Client) -> dict[str, bool | float | str]:
@@ -182,9 +192,11 @@ def _parameters(flags: SearchFlags, client: Client) -> dict[str, bool | float | 
     for pair in flags.param or ():
         key, equals, value = (each.strip() for each in pair.partition("="))
         if not key or not equals:
-            raise InvalidInputError.at("--param", f'"{pair}" is not KEY=VALUE; `fas solvers` lists the keys')
+            raise InvalidInputError.at(
+                "--param", f'"{pair}" is not KEY=VALUE; `fas solvers` lists the keys', Code.MALFORMED
+            )
         if key in texts:
-            raise InvalidInputError.at("--param", f'"{key}" is given twice')
+            raise InvalidInputError.at("--param", f'"{key}" is given twice', Code.DUPLICATE)
         texts[key] = value
     # The solver's own types decide, so that a text parameter keeps "007" as it is.
     solvers = (solver for solver in client.solvers().solvers if solver.name == (flags.solver or "auto"))
@@ -193,7 +205,7 @@ def _parameters(flags: SearchFlags, client: Client) -> dict[str, bool | float | 
 
 
 def _typed(text: str, kind: str | None) -> bool | float | str:
-    """What does not fit its type stays text, for the service to refuse along with all else that is wrong."""
+    """A parameter's value. One that does not fit its type stays text, for the service to refuse with the rest."""
     if kind == "bool":
         return {"true": True, "false": False}.get(text.lower(), text)
     if kind in ("int", "float"):

@@ -12,6 +12,7 @@ from typing import Any, Generic, TypeVar
 
 from google.protobuf.message import Message
 
+from fas._findings import Code
 from fas.v1 import planner_pb2 as pb
 from fas.v1.instance_pb2 import Instance
 from fas.v1.solution_pb2 import Solution
@@ -163,5 +164,7 @@ def _job_state(state: str | int) -> pb.JobState.ValueType:
         return pb.JobState.ValueType(state)
     known = {name.removeprefix(_STATE_PREFIX).lower(): value for name, value in pb.JobState.items() if value}
     if (found := known.get(state.removeprefix(_STATE_PREFIX).lower())) is None:
-        raise InvalidInputError.at("states", f'"{state}" is not a job state; choose from {", ".join(known)}')
+        raise InvalidInputError.at(
+            "states", f'"{state}" is not a job state; choose from {", ".join(known)}', Code.UNKNOWN_NAME
+        )
     return found

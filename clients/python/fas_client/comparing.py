@@ -8,17 +8,20 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from fas._finding_messages import advice_of, finding
+from fas._findings import Code, Message, Open, fix
 from fas.v1.instance_pb2 import Instance
 from fas.v1.solution_pb2 import OBJECTIVE_STATIONS, STATUS_FEASIBLE, Finding, Plan, Solution
 from fas_client import varying
 from fas_client.errors import InvalidInputError, ServiceError
 from fas_client.files import FileWarning, Inspection, inspect_file
-from fas_client.files.options import Options
+from fas_client.files.options import DOES_NOT_APPLY, Options
 from fas_client.inputs import InstanceSource, SearchOptions, as_instance, as_options
 from fas_client.scheduling import OF_SCHEDULES, usual_objective
 from fas_client.settings.kinds import Count
 
 _NEEDS_A_TABLE = "stations needs a table or a line, whose layout can be made again"
+_STATIONS = fix(stations=Open("N"))
 
 
 @dataclass(frozen=True)
@@ -115,7 +118,10 @@ class Comparison:
 
     @contextmanager
     def keeping_rows(self) -> Iterator[None]:
-        """They may have taken an hour. A cancelled task must still end as cancelled, so only Ctrl-C is absorbed."""
+        """Keep the finished rows, which may have taken an hour, if the block ends early.
+
+        Ctrl-C becomes a warning. Any other error, such as a task's cancellation, is raised with them as `variants`.
+        """
         try:
             yield
         except BaseException as error:
@@ -127,7 +133,7 @@ class Comparison:
 
     @property
     def variants(self) -> list[Variant]:
-        """Those so far, in the order in which the values were given."""
+        """The rows that are done, in the sequence in which their values were given."""
         return [Variant(self.setting, at, self._solutions[at]) for at in self.values if at in self._solutions]
 
     def _tighter(self) -> Solution | None:
@@ -136,6 +142,7 @@ class Comparison:
         return scheduled[-1] if scheduled and self._varied.how.adds_room else None
 
     def _start(self, at: str) -> Plan | None:
+        """The plan to start from: the last one found, or for a station the best one that does without it."""
         earlier = [solution for solution in self._solutions.values() if solution.HasField("plan")]
         if self._is_count:
             return earlier[-1].plan if earlier else None
@@ -148,13 +155,13 @@ class Comparison:
         return self.cell if at == self._order[0] else self._accepted(self._read(**{self._varied.setting.name: int(at)}))
 
     def _read_first(self) -> Inspection:
-        """Stations that are made for a takt must be enough for every value."""
+        """Read the cell that the values are applied to. If its stations are made for a takt, they must serve all."""
         counts = list(map(int, self._order))
         if self.setting == "stations":
             found = self._read(stations=counts[0])
             if found.errors and not self._read(stations=counts[-1]).errors:
                 fault = f"stations={counts[0]} leaves out a station that is named; begin with a larger value"
-                raise InvalidInputError([*found.errors, Finding(field="--vary", message=fault)])
+                raise InvalidInputError([*found.errors, finding("--vary", fault, Code.CONFLICT)])
             return found
         if self.setting == "spare-feeders":
             return self._read(spare_feeders=counts[-1])
@@ -168,9 +175,13 @@ class Comparison:
         if isinstance(self._source, str | os.PathLike):
             return inspect_file(self._source, **(self._table | changes))
         if "stations" in changes:
-            raise varying.refusal(f"{_NEEDS_A_TABLE}, and this cell is in no file; give the file's path")
+            raise varying.refusal(
+                f"{_NEEDS_A_TABLE}, and this cell is in no file; give the file's path", Code.UNSUPPORTED
+            )
         if self._table:
-            raise InvalidInputError.at("table", "does not apply, because the cell is in no file; leave it out")
+            raise InvalidInputError.at(
+                "table", "does not apply, because the cell is in no file; leave it out", Code.NO_EFFECT
+            )
         return Inspection(as_instance(self._source), (), (), ())
 
     def _accepted(self, found: Inspection) -> Instance:
@@ -185,21 +196,21 @@ class Comparison:
     def _scheduling_objective(self, options: SearchOptions) -> int:
         asked = as_options({"objective": options.get("objective")}).objective
         if self.reading.takt is not None or options.get("takt") is not None:
-            fix = "give a number of stations, and no takt"
+            advice = "give a number of stations, and no takt"
         elif asked not in (0, *OF_SCHEDULES):
-            fix = "leave out the objective, or give makespan or lateness"
+            advice = "leave out the objective, or give makespan or lateness"
         else:
             return asked or usual_objective(self.cell)
-        raise varying.refusal(f"{self.setting} matters only to a schedule; {fix}")
+        raise varying.refusal(f"{self.setting} matters only to a schedule; {advice}", Code.CONFLICT)
 
     def _check_goal(self, options: SearchOptions) -> None:
         asked = as_options(options)
         if asked.objective not in (0, OBJECTIVE_STATIONS) or asked.HasField("load_limit"):
             field = "options.load_limit" if asked.HasField("load_limit") else "options.objective"
-            fault = "the takt asks for the fewest stations; leave one out"
+            fault: Message = "the takt asks for the fewest stations; leave one out"
             if self._table.get("takt") is None:
-                fault = f"{self._source} asks for the fewest stations; leave this out, or give --stations N"
-            raise InvalidInputError.at(field, fault)
+                fault = f"{self._source} asks for the fewest stations; leave this out, or give " + _STATIONS
+            raise InvalidInputError.at(field, fault, Code.CONFLICT)
 
 
 def _rank(solution: Solution) -> tuple[float, ...]:
@@ -224,11 +235,12 @@ def _carried_over(tighter: Solution, found: Solution) -> Solution:
     return row
 
 
-def _about_vary(finding: Finding) -> Finding:
-    """The reader blames a flag that the caller never gave."""
-    if finding.field != "--stations":
-        return finding
-    if reason := finding.message.partition("does not apply, because ")[2].removesuffix("; leave it out"):
-        instead = "to see what each of its stations is worth, vary down=each"
-        return Finding(field="--vary", message=f"{_NEEDS_A_TABLE}, and {reason}; {instead}")
-    return Finding(field="--vary", message=finding.message)
+def _about_vary(found: Finding) -> Finding:
+    """Reword a finding about `--stations` as one about `--vary`, since the caller never gave the first of these."""
+    if found.place.setting != "stations":
+        return found
+    if found.code != Code.NO_EFFECT:
+        return finding("--vary", advice_of(found), Code(found.code) if found.code else None)
+    reason = found.phrases[0].removeprefix(DOES_NOT_APPLY)
+    instead = "to see what each of its stations is worth, vary down=each"
+    return finding("--vary", f"{_NEEDS_A_TABLE}, and {reason}{instead}", Code.UNSUPPORTED)

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Mapping
 from datetime import timedelta
+from pathlib import Path
 from typing import Any, TypedDict
 
 from google.protobuf import json_format
 from google.protobuf.duration_pb2 import Duration
 from google.protobuf.struct_pb2 import Struct
 
+from fas._finding_messages import finding
+from fas._findings import Code
 from fas.v1.instance_pb2 import Instance
 from fas.v1.planner_pb2 import EvaluatePlanRequest, Options
 from fas.v1.solution_pb2 import (
@@ -16,7 +19,6 @@ from fas.v1.solution_pb2 import (
     OBJECTIVE_MAX_LOAD,
     OBJECTIVE_STATIONS,
     OBJECTIVE_UNSPECIFIED,
-    Finding,
     Objective,
     Plan,
     Schedule,
@@ -75,7 +77,10 @@ def as_instance(source: InstanceSource) -> Instance:
 
 
 def as_search(source: InstanceSource, keywords: SearchOptions) -> tuple[Instance, Options]:
-    """A takt joins the two: it may size the cell, may come from the cell's file, and needs the cell's demand."""
+    """The cell and the options of a request.
+
+    They are made together because of the takt, which may size the cell, may come from its file, and needs its demand.
+    """
     options, takt = as_options(keywords), keywords.get("takt")
     if takt is not None:
         _check_takt(takt, options)
@@ -86,7 +91,9 @@ def as_search(source: InstanceSource, keywords: SearchOptions) -> tuple[Instance
         if takt is None and stated is not None:
             if options.objective not in (0, OBJECTIVE_STATIONS):
                 fix = "for another objective, read it with read_instance(path, stations=N)"
-                raise InvalidInputError.at("options.objective", f"{source} asks for the fewest stations; {fix}")
+                raise InvalidInputError.at(
+                    "options.objective", f"{source} asks for the fewest stations; {fix}", Code.CONFLICT
+                )
             if options.load_limit > 0:  # A line's demand is 1.
                 instance, stated = read_with_takt(source, options.load_limit)
             takt = None if options.HasField("load_limit") and options.load_limit != stated else stated
@@ -106,11 +113,13 @@ def for_schedule(
     if keywords.get("takt") is not None or asked not in (OBJECTIVE_UNSPECIFIED, *OF_SCHEDULES):
         field = "options.objective" if keywords.get("takt") is None else "options.takt"
         raise InvalidInputError.at(
-            field, "a schedule is for the makespan or the lateness; leave this out, or use solve"
+            field, "a schedule is for the makespan or the lateness; leave this out, or use solve", Code.CONFLICT
         )
     if plan is not None:
         if keywords.get("starting_plan") is not None:
-            raise InvalidInputError.at("plan", "is held as it is, and starting_plan is improved; give one of them")
+            raise InvalidInputError.at(
+                "plan", "is held as it is, and starting_plan is improved; give one of them", Code.CONFLICT
+            )
         keywords = keywords | {"starting_plan": plan, "keep_plan": True}
     instance, _ = as_search(source, {"objective": OBJECTIVE_MAKESPAN})
     return instance, keywords | {"objective": asked or usual_objective(instance)}
@@ -119,8 +128,9 @@ def for_schedule(
 def as_evaluation(
     source: InstanceSource, plan: PlanSource, keywords: SearchOptions, schedule: ScheduleSource | None = None
 ) -> EvaluatePlanRequest:
-    """A solution is scored by its own objective and load limit, unless the keywords or the cell's file give others.
+    """The request to score a plan.
 
+    A solution is scored by its own objective and load limit, unless the keywords or the cell's file give others.
     Its own schedule is checked too, unless the objective that is asked for needs none.
     """
     instance, options = as_search(source, keywords)
@@ -143,7 +153,7 @@ def as_evaluation(
 
 
 def as_objective(objective: str | int) -> Objective.ValueType:
-    """Raises ValueError for a name that is none. A number is left to the server, which may know more of them."""
+    """The objective of this name, or ValueError. A number is left to the server, which may know more objectives."""
     if not isinstance(objective, str):
         return Objective.ValueType(objective)
     name = objective.lower().replace("_", "-").removeprefix("objective-")
@@ -160,7 +170,7 @@ def as_plan(source: PlanSource) -> Plan:
     if not isinstance(source, Solution):
         return opened(source, with_schedule=False).solution.plan
     if not source.HasField("plan"):
-        raise InvalidInputError.at("plan", _NO_PLAN)
+        raise InvalidInputError.at("plan", _NO_PLAN, Code.MISSING)
     return source.plan
 
 
@@ -169,12 +179,12 @@ def opened(source: FilePath | SavedPlan, encoding: str | None = None, *, with_sc
         return source
     saved = read_saved(source, encoding, with_schedule=with_schedule)
     if not saved.solution.HasField("plan"):
-        raise InvalidInputError.at(str(source), _NO_PLAN)
+        raise InvalidInputError.at(Path(source), _NO_PLAN, Code.MISSING)
     return saved
 
 
 def as_options(keywords: SearchOptions) -> Options:
-    """Only what a message cannot carry is refused here; the server judges the rest."""
+    """The keywords as a message. Only what it cannot carry is refused here, and the server judges the rest."""
     options, findings = Options(), []
     for name, value in keywords.items():
         if name not in SearchOptions.__annotations__:
@@ -184,7 +194,7 @@ def as_options(keywords: SearchOptions) -> Options:
         try:
             options.MergeFrom(Options(**{name: _convert(name, value)}))
         except (TypeError, ValueError, OverflowError) as error:
-            findings.append(Finding(field=f"options.{name}", message=f"{value!r} cannot be used: {error}"))
+            findings.append(finding(f"options.{name}", f"{value!r} cannot be used: {error}", Code.INVALID_VALUE))
     if findings:
         raise InvalidInputError(findings)
     return options
@@ -206,7 +216,8 @@ def _as_schedule(source: ScheduleSource) -> Schedule:
         return schedule
     solution = source if isinstance(source, Solution) else read_solution(source)
     if not solution.HasField("schedule"):
-        raise InvalidInputError.at("schedule" if source is solution else str(source), "this solution holds no schedule")
+        place = "schedule" if isinstance(source, Solution) else Path(source)
+        raise InvalidInputError.at(place, "this solution holds no schedule", Code.MISSING)
     return solution.schedule
 
 
@@ -219,14 +230,14 @@ def _goal_of(saved: Plan | Solution | Mapping[str, Any]) -> Solution | Options:
 
 def _check_takt(takt: float, options: Options) -> None:
     if (fault := Takt().fault(takt)) is not None:
-        fault += ", in the cell's own unit"
-    elif options.HasField("load_limit"):
+        raise InvalidInputError.at("options.takt", f"{fault}, in the cell's own unit", Code.INVALID_VALUE)
+    if options.HasField("load_limit"):
         fault = f"{takt:g} sets the load limit, and load_limit is {options.load_limit:g}; give one of them"
     elif options.objective not in (0, OBJECTIVE_STATIONS):
         fault = f'{takt:g} asks for the objective "stations", and another is given; leave one out'
     else:
         return
-    raise InvalidInputError.at("options.takt", fault)
+    raise InvalidInputError.at("options.takt", fault, Code.CONFLICT)
 
 
 def _convert(name: str, value: Any) -> Any:
@@ -255,4 +266,4 @@ def _plan_from_dict(fields: Mapping[str, Any]) -> Plan:
     try:
         return json_format.ParseDict(dict(fields), Plan())
     except (json_format.ParseError, TypeError, ValueError) as error:
-        raise InvalidInputError.at("plan", str(error)) from None
+        raise InvalidInputError.at("plan", str(error), Code.MALFORMED) from None

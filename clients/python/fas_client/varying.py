@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from fas._findings import Code, Message
 from fas.v1.instance_pb2 import Instance
 from fas_client.errors import InvalidInputError
 from fas_client.files.faults import gathering, show, suggest
@@ -19,8 +20,8 @@ _MOST_VALUES = 1_000
 _RANGE = re.compile(r"(\d{1,18})(?:\s*\.\.\s*(\d{1,18}))?", re.ASCII)
 
 
-def refusal(message: str) -> InvalidInputError:
-    return InvalidInputError.at("--vary", message)
+def refusal(message: Message, code: Code) -> InvalidInputError:
+    return InvalidInputError.at("--vary", message, code)
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Varied:
     def check_effect(self, cell: Instance) -> None:
         """Refuse a setting that cannot act on this cell, because equal rows would suggest that it gains nothing."""
         if (reason := self.how.why_idle(cell)) is not None:
-            raise refusal(f"{self.name} would change nothing, as {reason}")
+            raise refusal(f"{self.name} would change nothing, as " + reason, Code.NO_EFFECT)
 
     def changed(self, cell: Instance, at: str, options: Options) -> Instance:
         """A copy of the cell with the setting at this value."""
@@ -71,7 +72,7 @@ def named(setting: str) -> Varied:
     name, known = setting.strip().replace("_", "-"), variable()
     if name not in known:
         fix = suggest(name, known) or f"; vary one of {', '.join(known)}"
-        raise refusal(f"{show(setting)} is not a setting{fix}")
+        raise refusal(f"{show(setting)} is not a setting{fix}", Code.UNKNOWN_NAME)
     return known[name]
 
 
@@ -82,12 +83,18 @@ def counts(setting: str, kind: Count, values: Values) -> list[str]:
     for item in _items(values):
         match = _RANGE.fullmatch(item)
         if match is None:
-            raise refusal(f"{show(item)} is not a whole number or a range; write {setting}=3..8 or {setting}=20,30,40")
+            raise refusal(
+                f"{show(item)} is not a whole number or a range; write {setting}=3..8 or {setting}=20,30,40",
+                Code.INVALID_VALUE,
+            )
         first, last = int(match[1]), int(match[2] or match[1])
         if not least <= min(first, last) <= max(first, last) <= most:
-            raise refusal(f"{setting} cannot be {item}; give values from {least} to {most:,}")
+            raise refusal(f"{setting} cannot be {item}; give values from {least} to {most:,}", Code.INVALID_VALUE)
         if len(found) + abs(last - first) >= _MOST_VALUES:
-            raise refusal(f"{show(item)} makes more than {_MOST_VALUES:,} values, each of them a search; give fewer")
+            raise refusal(
+                f"{show(item)} makes more than {_MOST_VALUES:,} values, each of them a search; give fewer",
+                Code.TOO_LARGE,
+            )
         step = 1 if first <= last else -1
         found += map(str, range(first, last + step, step))
     return _once_each(setting, found)
@@ -100,7 +107,7 @@ def stations(setting: str, cell: Instance, values: Values) -> list[str]:
     for name in names:
         if name not in ids:
             fix = suggest(name, ids) or f"; write {setting}=each, or list stations"
-            raise refusal(f"{show(name)} is not a station{fix}")
+            raise refusal(f"{show(name)} is not a station{fix}", Code.UNKNOWN_NAME)
     return _once_each(setting, names)
 
 
@@ -110,8 +117,8 @@ def _items(values: Values) -> list[str]:
 
 def _once_each(setting: str, values: list[str]) -> list[str]:
     if not values:
-        raise refusal(f"{setting} has no values; give at least one")
+        raise refusal(f"{setting} has no values; give at least one", Code.MISSING)
     value, times = Counter(values).most_common(1)[0]
     if times > 1:
-        raise refusal(f"{setting} is given the value {show(value)} more than once; keep one")
+        raise refusal(f"{setting} is given the value {show(value)} more than once; keep one", Code.DUPLICATE)
     return values

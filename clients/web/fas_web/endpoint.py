@@ -10,6 +10,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
+from fas._findings import Code
 from fas_client import FasError
 from fas_client.files.encoding import Text
 from fas_client.files.faults import refusal
@@ -79,7 +80,9 @@ def parsed(body: bytes) -> object:
     try:
         return parse_json(Text(body.decode("utf-8-sig").strip() or "{}"), "body")
     except UnicodeDecodeError as error:
-        raise refusal(f"body, byte {error.start + 1}", "this is not UTF-8; send JSON as UTF-8") from None
+        raise refusal(
+            f"body, byte {error.start + 1}", "this is not UTF-8; send JSON as UTF-8", Code.MALFORMED
+        ) from None
 
 
 def _declared_length(request: Request) -> int:

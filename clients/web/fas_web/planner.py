@@ -8,6 +8,7 @@ import anyio
 import grpc
 from google.protobuf.message import Message
 
+from fas._findings import Code
 from fas.v1.planner_pb2 import ListJobsRequest
 from fas.v1.planner_pb2_grpc import PlannerServiceStub
 from fas_client import InvalidInputError, ServiceError, Tls, connection, failures
@@ -79,7 +80,9 @@ class Planner:
         self.credentials = headers.get("authorization", "")
         for name, value in self._metadata:
             if not (value.isascii() and value.isprintable()):
-                raise InvalidInputError.at(name, "this header may hold only printable ASCII characters")
+                raise InvalidInputError.at(
+                    name, "this header may hold only printable ASCII characters", Code.INVALID_VALUE
+                )
 
     async def call(self, method: str, request: Message) -> Any:
         with self._link.calling(lambda stub: getattr(stub, method).future(request, metadata=self._metadata)) as call:

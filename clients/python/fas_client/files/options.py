@@ -8,6 +8,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
+from fas._findings import Code, leave_out
 from fas.v1.instance_pb2 import Instance
 from fas_client.files.faults import Faults, show, suggest
 from fas_client.files.notation.dates import certain_date
@@ -17,9 +18,10 @@ from fas_client.settings.kinds import MAX_COUNT as MAX_COUNT
 from fas_client.settings.setting import Target
 from fas_client.settings.table import MAX_STATIONS as MAX_STATIONS
 
+DOES_NOT_APPLY = "does not apply, because "
 ORDER_FIELDS = ("order", "line", "release", "due")
 ORDERS_PREFIX = "orders."
-"""Before a field, it says that only the table of orders is meant."""
+"""This prefix, before a field of `--column`, says that only the table of orders is meant."""
 FIELDS = (
     *("product", "part", "operation", "time", "demand", "after", "before", "together", "apart"),
     *("quantity", "piece_time", "designator", "value", "package", "description", "fitted", "not_fitted"),
@@ -94,7 +96,7 @@ class Options:
         """Report every value that is wrong whatever the file holds, and stop the reading if there is one."""
         for setting, value in self.given():
             if (fault := setting.kind.fault(value)) is not None:
-                faults.error(setting.flag, fault)
+                faults.error(setting.flag, fault, Code.INVALID_VALUE)
         self._check_columns(faults)
         faults.stop_if_any()
 
@@ -110,14 +112,14 @@ class Options:
             earlier = pairs[:position]
             tables = 2 if self.orders is not None and role in ("product", "quantity") else 1
             if not heading:
-                faults.error("--column", f"{show(role)} is not FIELD=HEADING, such as time=Dauer")
+                faults.error("--column", f"{show(role)} is not FIELD=HEADING, such as time=Dauer", Code.MALFORMED)
             elif role not in FIELDS + _OF_ORDERS and not timed_station(role):
                 fix = suggest(role, FIELDS) or f'; the fields are {", ".join(FIELDS)}, and "time at STATION"'
-                faults.error("--column", f"{show(role)} is not a field{fix}")
+                faults.error("--column", f"{show(role)} is not a field{fix}", Code.UNKNOWN_NAME)
             elif any(heading == other and self._are_rivals(role, field) for field, other in earlier):
-                faults.error("--column", f"{show(heading)} is given for two fields; keep one")
+                faults.error("--column", f"{show(heading)} is given for two fields; keep one", Code.DUPLICATE)
             elif role.removeprefix(ORDERS_PREFIX) not in _REPEATABLE and sum(role == x for x, _ in earlier) >= tables:
-                faults.error("--column", f"{show(role)} is given twice; keep one")
+                faults.error("--column", f"{show(role)} is given twice; keep one", Code.DUPLICATE)
 
     def _are_rivals(self, role: str, other: str) -> bool:
         """Whether two fields cannot share a heading. They can if one is in the table of orders and one is not."""
@@ -127,7 +129,7 @@ class Options:
         """Report each of these options that was given, since it would have no effect."""
         for name in names:
             if self.value_of(name) is not None:
-                faults.error(flag_of(name), f"does not apply, because {reason}; leave it out")
+                faults.error(flag_of(name), f"{DOES_NOT_APPLY}{reason}; " + leave_out(name), Code.NO_EFFECT)
 
     def refuse_unfit(self, faults: Faults, kind: FileKind, place: str) -> None:
         """Report each setting that was given and does not apply to the file at `place`, which is of this kind."""

@@ -36,6 +36,7 @@ def take_down(target: Target, names: Iterable[str]) -> None:
 
 def name_time_unit(target: Target, unit: str) -> None:
     """Say which unit the cell's times are in. No time is converted."""
+    from fas._findings import Code, leave_out
     from fas_client.files.clock import seconds_in
     from fas_client.files.faults import show
 
@@ -43,7 +44,8 @@ def name_time_unit(target: Target, unit: str) -> None:
     if seconds_in(stated) is None:
         target.cell.time_unit = unit
     elif seconds_in(stated) != seconds_in(unit):
-        target.faults.error(target.flag, f"the file's times are in {show(stated)}, not {show(unit)}; leave it out")
+        fault = f"the file's times are in {show(stated)}, not {show(unit)}; " + leave_out("time_unit")
+        target.faults.error(target.flag, fault, Code.CONFLICT)
 
 
 def check_clock(target: Target, _: object) -> None:
@@ -56,11 +58,13 @@ def check_clock(target: Target, _: object) -> None:
 
 def station_named(target: Target, name: str) -> Station | None:
     """The cell's station with this id. If there is none, the fault is reported with the likely fix."""
+    from fas._findings import Code
     from fas_client.files.faults import show
 
     stations = {station.id: station for station in target.cell.stations}
     if stations and name not in stations:
-        target.faults.error(target.flag, f"{show(name)} is not a station{_fix(target.flag, name, list(stations))}")
+        fault = f"{show(name)} is not a station{_fix(target.flag, name, list(stations))}"
+        target.faults.error(target.flag, fault, Code.UNKNOWN_NAME)
     return stations.get(name)
 
 

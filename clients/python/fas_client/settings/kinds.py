@@ -173,9 +173,6 @@ class File(Kind):
 
     metavar, flag_type, is_file = "FILE", Path, True
 
-    def parse(self, text: str) -> Any:
-        raise ValueError("is not a setting of the page")
-
     def convert(self, value: Any) -> Path:
         return Path(value)
 
@@ -217,17 +214,19 @@ class Pairs(Kind):
 
     def convert(self, value: Any) -> tuple[tuple[str, Any], ...] | None:
         pairs = value.items() if isinstance(value, Mapping) else (each.partition("=")[::2] for each in _texts(value))
-        return tuple((str(name).strip(), self._parsed(str(text).strip())) for name, text in pairs) or None
+        return tuple((str(name).strip(), self._parsed(each)) for name, each in pairs) or None
 
     def fault(self, value: Any) -> str | None:
         return next((f"{_show(name)}: {fault}" for name, each in value if (fault := self.of.fault(each))), None)
 
-    def _parsed(self, text: str) -> Any:
+    def _parsed(self, value: object) -> Any:
         """A text that cannot be parsed is kept as it is, for `fault` to name."""
+        if not isinstance(value, str) and self.of.flag_type is not str:
+            return value
         try:
-            return self.of.parse(text)
+            return self.of.parse(str(value).strip())
         except ValueError:
-            return text
+            return value
 
 
 def _texts(value: object) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from fas_client.settings.kinds import File, Kind
 
 if TYPE_CHECKING:
+    from fas._findings import Message
     from fas.v1.instance_pb2 import Instance
     from fas_client.files.faults import Faults
     from fas_client.files.options import Options
@@ -74,7 +75,7 @@ class Vary(NamedTuple):
     question: str
     suggestion: Callable[[Instance], str]
     adds_room: bool = True
-    why_idle: Callable[[Instance], str | None] = lambda cell: None
+    why_idle: Callable[[Instance], Message | None] = lambda cell: None
     effect: Effect | None = None
     not_for: Collection[str] = ()
 

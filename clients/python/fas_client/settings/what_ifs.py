@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from fas._findings import Message
     from fas.v1.instance_pb2 import Instance
 
 
@@ -17,10 +18,12 @@ def slots_to_try(cell: Instance) -> str:
     return _around(most) if most else "2,4,8,16"
 
 
-def lacks_second_feeders(cell: Instance) -> str | None:
+def lacks_second_feeders(cell: Instance) -> Message | None:
+    from fas._findings import fix
+
     if any(part.max_feeders > 1 for part in cell.parts):
         return None
-    return "no part may have a second feeder; add --max-feeders 2, or give some parts a max_feeders"
+    return "no part may have a second feeder; add " + fix(max_feeders=2) + ", or give some parts a max_feeders"
 
 
 def lacks_current_stations(cell: Instance) -> str | None:

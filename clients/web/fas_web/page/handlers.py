@@ -7,6 +7,7 @@ from typing import Any
 from anyio.to_thread import run_sync
 from starlette.responses import Response
 
+from fas._findings import Code
 from fas.v1 import planner_pb2 as pb
 from fas_client import InvalidInputError
 from fas_report import objectives
@@ -81,7 +82,7 @@ class Handlers:
     async def panels(self, planner: Planner, body: bytes) -> Response:
         shown = await self._plans.shown(planner, _document(body))
         if not shown.solution.HasField("plan"):
-            raise InvalidInputError.at("job", "it has no plan to draw")
+            raise InvalidInputError.at("job", "it has no plan to draw", Code.MISSING)
         return as_json(await run_sync(drawing.panels, shown))
 
     async def download(self, planner: Planner, body: bytes) -> Response:
@@ -108,7 +109,9 @@ class Handlers:
         question = what_if.question_from(_document(body))
         *_, last = [stage async for stage in what_if.stages(planner, self._reader, question)]
         if not last.comparison.variants:
-            raise InvalidInputError.at("", "the comparison was stopped before its first value; run it again")
+            raise InvalidInputError.at(
+                "", "the comparison was stopped before its first value; run it again", Code.MISSING
+            )
         page = await run_sync(render_comparison, last.comparison.cell, last.comparison.variants, last.missing)
         return downloads.attachment(command.file_name(command.title_of(question.study), "curve"), page.encode())
 

@@ -3,6 +3,7 @@
 from collections.abc import Container, Iterable
 from graphlib import CycleError, TopologicalSorter
 
+from fas._findings import Code
 from fas.v1.instance_pb2 import Instance, Product
 from fas.v1.solution_pb2 import Plan, Route
 from fas_client import InvalidInputError
@@ -29,7 +30,9 @@ def moved(cell: Instance, uses: Uses, plan: Plan, moves: Iterable[Move]) -> Plan
 def _move_feeder(plan: Plan, move: Move) -> None:
     places = {feeder.station: index for index, feeder in enumerate(plan.feeders) if feeder.part == move.part}
     if move.origin not in places:
-        raise InvalidInputError.at("moves", f"{show(move.part)} has no feeder at {show(move.origin)}; undo that move")
+        raise InvalidInputError.at(
+            "moves", f"{show(move.part)} has no feeder at {show(move.origin)}; undo that move", Code.CONFLICT
+        )
     if move.destination in places and move.destination != move.origin:
         del plan.feeders[places[move.origin]]
     else:

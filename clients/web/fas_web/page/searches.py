@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from anyio.to_thread import run_sync
 
+from fas._findings import Code
 from fas.v1.instance_pb2 import Instance
 from fas.v1.planner_pb2 import GetJobRequest, Job, SubmitJobRequest
 from fas.v1.solution_pb2 import Plan
@@ -30,9 +31,13 @@ async def submit(planner: Planner, cell: Instance, options: SearchOptions, reque
 
 def check_goal(study: Study, read: Read) -> None:
     if study.goal == "stations" and read.takt is None:
-        raise InvalidInputError.at("--takt", "the fewest stations depend on it; give the time for one unit")
+        raise InvalidInputError.at(
+            "--takt", "the fewest stations depend on it; give the time for one unit", Code.SETTING_NEEDED
+        )
     if study.goal != "stations" and read.takt is not None:
-        raise InvalidInputError.at("--stations", "the file gives only a cycle time, and this goal needs their number")
+        raise InvalidInputError.at(
+            "--stations", "the file gives only a cycle time, and this goal needs their number", Code.SETTING_NEEDED
+        )
 
 
 def options_of(study: Study, read: Read, plan: Plan | None) -> SearchOptions:
@@ -62,6 +67,10 @@ def pinned(cell: Instance, pins: Mapping[str, tuple[str, ...]]) -> Instance:
             barred = [each for each in pins[part.id] if part.allowed_stations and each not in part.allowed_stations]
             if barred:
                 rule = f"it may stand only at {show_all(list(part.allowed_stations))}"
-                faults.error("", f"{show(part.id)} is pinned at {show(barred[0])}, but {rule}; move it, or unpin it")
+                faults.error(
+                    "",
+                    f"{show(part.id)} is pinned at {show(barred[0])}, but {rule}; move it, or unpin it",
+                    Code.CONFLICT,
+                )
             part.allowed_stations[:] = pins[part.id]
     return narrowed

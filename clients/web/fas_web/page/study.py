@@ -3,8 +3,10 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+from fas._findings import Code
 from fas_client import InvalidInputError, varying
 from fas_client.files.faults import gathering, show
 from fas_client.files.notation.objectives import OBJECTIVES
@@ -87,7 +89,7 @@ class Edits:
 
 def expect(value: object, kind: type[T], place: str) -> T:
     if not isinstance(value, kind) or (isinstance(value, str) and re.search("[\ud800-\udfff]", value)):
-        raise InvalidInputError.at(place, f"expected a valid {kind.__name__}; reload the page")
+        raise InvalidInputError.at(place, f"expected a valid {kind.__name__}; reload the page", Code.MALFORMED)
     return value
 
 
@@ -96,7 +98,7 @@ def study_from(document: object) -> Study:
     settings = _settings(expect(given.get("settings", {}), dict, "settings"))
     search = {name: settings.pop(name) for name in OF_THE_SEARCH if name in settings}
     if (goal := expect(given.get("goal"), str, "goal")) not in OBJECTIVES:
-        raise InvalidInputError.at("goal", f"{show(goal)} is not one of {', '.join(OBJECTIVES)}")
+        raise InvalidInputError.at("goal", f"{show(goal)} is not one of {', '.join(OBJECTIVES)}", Code.UNKNOWN_NAME)
     source = Source(_uploads(given.get("files")), _name(given.get("folder") or "tables"), tuple(settings.items()))
     _check_uses(source)
     pins: dict[str, tuple[str, ...]] = {}
@@ -126,14 +128,14 @@ def _texts(values: object, place: str) -> tuple[str, ...]:
 def _rows(values: object, width: int, place: str) -> list[tuple[str, ...]]:
     rows = [_texts(each, place) for each in expect(values, list, place)]
     if any(len(row) != width for row in rows):
-        raise InvalidInputError.at(place, f"expected {width} names in each; reload the page")
+        raise InvalidInputError.at(place, f"expected {width} names in each; reload the page", Code.MALFORMED)
     return rows
 
 
 def _uploads(values: object) -> tuple[Upload, ...]:
     files = [expect(each, dict, "files") for each in expect(values, list, "files")]
     if len(files) > _MOST_FILES:
-        raise InvalidInputError.at("", f"{len(files)} files are too many: the limit is {_MOST_FILES}")
+        raise InvalidInputError.at("", f"{len(files)} files are too many: the limit is {_MOST_FILES}", Code.TOO_LARGE)
     return tuple(
         Upload(_name(each.get("name")), expect(each.get("use"), str, "use"), expect(each.get("key"), str, "key"))
         for each in files
@@ -144,25 +146,31 @@ def _name(value: object) -> str:
     name = expect(value, str, "name")
     if name in ("", ".", "..") or _UNFIT_IN_A_NAME.search(name) or len(name.encode()) > _LONGEST_NAME:
         rule = f"at most {_LONGEST_NAME} bytes, and no slash or control character"
-        raise InvalidInputError.at("", f"{show(name)} cannot be a file's name, which has {rule}; rename it")
+        raise InvalidInputError.at(
+            "", f"{show(name)} cannot be a file's name, which has {rule}; rename it", Code.INVALID_VALUE
+        )
     return name
 
 
 def _check_uses(source: Source) -> None:
     with gathering() as faults:
         if not any(each.use == "cell" for each in source.files):
-            faults.error("", "no file holds the products and their parts; add one, or say which it is")
+            faults.error("", "no file holds the products and their parts; add one, or say which it is", Code.MISSING)
         faults.stop_if_any()
         uses = form.uses()
         taken: dict[str, str] = {}
         paths = {source.folder.casefold()} if len([each for each in source.files if each.use == "cell"]) > 1 else set()
         for each in source.files:
             if each.use not in uses:
-                faults.error(each.name, f"{show(each.use)} is not one of {', '.join(uses)}")
+                faults.error(each.name, f"{show(each.use)} is not one of {', '.join(uses)}", Code.UNKNOWN_NAME)
             elif each.use != "cell" and (other := taken.setdefault(each.use, each.name)) != each.name:
-                faults.error(each.name, f"{show(other)} holds the {each.use.replace('_', ' ')} already; remove one")
+                faults.error(
+                    each.name,
+                    f"{show(other)} holds the {each.use.replace('_', ' ')} already; remove one",
+                    Code.DUPLICATE,
+                )
             if (path := source.path_of(each).casefold()) in paths:
-                faults.error(each.name, "two files have this name; rename one")
+                faults.error(each.name, "two files have this name; rename one", Code.DUPLICATE)
             paths.add(path)
 
 
@@ -174,12 +182,12 @@ def _settings(given: Mapping[str, object]) -> dict[str, Value]:
                 if value not in ("", [], False, None):
                     settings[name] = _setting(name, value)
             except ValueError as error:
-                faults.error(flag_of(name), str(error))
+                faults.error(flag_of(name), str(error), Code.INVALID_VALUE)
     return settings
 
 
 def _setting(name: str, value: object) -> Value:
-    """Numbers come as they were typed, so that a slip is named rather than dropped. No text is taken for a path."""
+    """The value of one setting. Numbers come as they were typed, so that a slip is named rather than dropped."""
     if name not in CELL_SETTINGS and name not in OF_THE_SEARCH:
         raise ValueError("is not a setting of the page")
     kind = (CELL_SETTINGS.get(name) or SEARCH_SETTINGS[name]).kind
@@ -188,4 +196,6 @@ def _setting(name: str, value: object) -> Value:
     if "\0" in (text := expect(value, str, name).strip()):
         raise ValueError(f"{show(text)} holds a control character")
     parsed: Value = kind.parse(text)
+    if isinstance(kind.convert(parsed), Path):  # It would name a file of the server.
+        raise ValueError("is not a setting of the page")
     return parsed

@@ -5,6 +5,7 @@ import { fieldsOf } from "./notices.js";
 import { FIELDS, GOALS, choicesOf, isSchedule, settingsFor } from "./settings.js";
 
 const TYPING_PAUSE = 350;
+const PRACTICALLY_UNLIMITED = 1e9;
 
 export class Form {
   #fields = new Map();
@@ -99,13 +100,10 @@ export class Form {
   }
 
   #field(name) {
-    const { label, choices, keys, blank, isSwitch, type = "text" } = FIELDS[name];
-    const value = String(this.draft.settings[name] ?? "");
-    const input = choices
-      ? h("select", { name }, choicesOf(name, value).map(([each, text]) => option(each, text, value)))
-      : h("input", { name, type, value, inputmode: keys, placeholder: blank, autocomplete: "off" });
+    const { label, choices, isSwitch, repeats } = FIELDS[name];
+    const input = inputFor(name, [this.draft.settings[name] ?? ""].flat().join("\n"));
     input.addEventListener("input", () => {
-      this.draft.settings[name] = isSwitch ? Boolean(input.value) : input.value;
+      this.draft.settings[name] = isSwitch ? Boolean(input.value) : repeats ? linesOf(input.value) : input.value;
       clearTimeout(this.#typing);
       if (choices) this.onChange({});
       else this.#typing = setTimeout(() => this.onChange({}), TYPING_PAUSE);
@@ -113,4 +111,18 @@ export class Form {
     const unit = h("span");
     return { input, unit, label: h(`label.field.${name}`, h("span", label, unit), input) };
   }
+}
+
+function inputFor(name, value) {
+  const { choices, keys, blank, least, most, repeats, type = "text" } = FIELDS[name];
+  if (choices) return h("select", { name }, choicesOf(name, value).map(([each, text]) => option(each, text, value)));
+  if (repeats) return h("textarea", { name, rows: 2, placeholder: blank, title: "One on each line" }, value);
+  const title = keys === "numeric" ? `A whole number from ${least}${most < PRACTICALLY_UNLIMITED ? ` to ${most}` : " up"}` : undefined;
+  return h("input", { name, type, value, title, inputmode: keys, placeholder: blank, autocomplete: "off" });
+}
+
+// The values of a repeatable setting. With none, the setting is left empty like any other.
+function linesOf(text) {
+  const lines = text.split("\n").map((line) => line.trim()).filter(Boolean);
+  return lines.length ? lines : "";
 }
