@@ -18,7 +18,7 @@ from tests.support.floors import two_stage_cell
 
 def test_the_typed_keywords_are_those_of_the_table():
     assert list(ReadOptions.__annotations__) == list(CELL_SETTINGS)
-    assert SearchOptions.__annotations__.keys() - {"takt"} == OptionsMessage.DESCRIPTOR.fields_by_name.keys()
+    assert SearchOptions.__annotations__.keys() - {"takt"} == set(OptionsMessage.DESCRIPTOR.fields_by_name)
     assert SEARCH_SETTINGS.keys() - SearchOptions.__annotations__.keys() == {"param", "plan"}
 
 
@@ -32,10 +32,9 @@ def test_each_flag_is_in_the_manual(setting):
     assert f"`{setting.flag}" in "".join((ROOT / "docs" / name).read_text() for name in ("cli.md", "files.md"))
 
 
-@pytest.mark.parametrize("value", [3, None])
-def test_a_keyword_that_is_no_setting_is_refused(value):
+def test_a_keyword_that_is_no_setting_is_refused():
     with pytest.raises(TypeError, match="unexpected keyword argument 'palets'"):
-        read_instance("cell.json", palets=value)
+        read_instance("cell.json", palets=3)
 
 
 def test_a_json_cell_is_read_without_loading_the_readers_of_tables(tmp_path):

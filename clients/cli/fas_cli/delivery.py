@@ -12,11 +12,10 @@ from fas.v1.instance_pb2 import Instance
 from fas_cli import plan_text, terminal
 from fas_cli.exit_status import ExitStatus
 from fas_cli.flags import OutputFlags
-from fas_client import FasError, InvalidInputError, write_solution
+from fas_client import FasError, InvalidInputError
 from fas_client.files.clock import Clock
 from fas_client.files.saving import save
 from fas_client.files.source import SHEET_ROWS
-from fas_client.files.writing import check_solution_path
 from fas_report import sentences
 
 
@@ -26,6 +25,8 @@ def check_paths(flags: OutputFlags, report: Path | None = None, *, cell_file: Pa
         _check_writable("--output", path)
         if cell_file is not None and path.exists() and path.samefile(cell_file):
             raise InvalidInputError.at("--output", f"{path} is the cell itself; choose another name", Code.UNWRITABLE)
+        from fas_client.files.writing import check_solution_path  # The writers load only for --output.
+
         check_solution_path(path, force=flags.force)
     if report is not None:
         _check_writable("--report", report)
@@ -101,6 +102,8 @@ def save_plan(solution: pb.Solution, path: Path, *, force: bool, start: datetime
     if path.suffix.lower() == ".csv" and sum(len(unit.visits) for unit in solution.schedule.units) > SHEET_ROWS:
         fix = "save a workbook or a folder, where a long list goes on in a further sheet"
         terminal.warn(f"{path} has over {SHEET_ROWS:,} rows, and a spreadsheet may cut it short; {fix}")
+    from fas_client import write_solution
+
     return _written(path, lambda: write_solution(solution, path, force=force, start=start))
 
 

@@ -187,10 +187,10 @@ class Comparison:
     def _accepted(self, found: Inspection) -> Instance:
         if found.instance is None:
             raise InvalidInputError(map(_about_vary, found.errors) if self.setting == "stations" else found.errors)
-        for warning in found.warnings:
+        for warning, data in zip(found.warnings, found.warning_findings, strict=True):
             if warning not in self._told:
                 self._told.add(warning)
-                warnings.warn(warning, FileWarning, stacklevel=1)
+                warnings.warn(FileWarning(warning, finding=data), stacklevel=1)
         return found.instance
 
     def _scheduling_objective(self, options: SearchOptions) -> int:
