@@ -15,6 +15,7 @@ from benchmarks.suites import (
     scale,
     schedules,
     tabu,
+    timers,
 )
 
 SUITES: dict[str, Callable[[Bench], Iterator[str]]] = {
@@ -37,6 +38,7 @@ SUITES: dict[str, Callable[[Bench], Iterator[str]]] = {
     "shops": schedules.shops,
     "demands": schedules.demands,
     "due-times": schedules.due_times,
+    "timers": timers.timers,
     "machines": published.machines,
     "boards": published.boards,
     "scale": scale.scale,
