@@ -1,13 +1,17 @@
 """A metaheuristic plugin: late acceptance hill climbing (Burke and Bykov) on the compiled search state.
 
-A step is kept if it costs no more than the present plan, or than the plan of some steps ago. The state keeps every
-rule, so nothing here needs to know them.
+A step is kept if it costs no more than the present plan, or than the plan of some steps ago. The state keeps the
+rules that the solver names, so nothing else here needs to know them.
 """
 
-from fas_solvers import Context, Feature, Objective, Parameter, Problem, SearchState, Solver
+from fas_solvers import Context, Objective, Parameter, Problem, SearchState, Solver
 
 _STEPS_PER_REPORT = 500
 _STEPS_PER_SECOND = 300_000
+_RULES = (
+    *("free_order", "repeated_parts", "station_times", "allowed_stations", "down_stations", "part_slots"),
+    *("together", "apart", "forbidden_trips", "max_feeder_moves", "spare_feeders"),
+)
 
 
 def solve(problem: Problem, context: Context) -> None:
@@ -52,7 +56,7 @@ SOLVER = Solver(
         Parameter("patience", float, 10.0, "Steps for each part and each entry of the memory.", minimum=0.01),
         Parameter("slack", float, 1.1, "The memory starts at this many times the first cost.", minimum=1),
     ),
-    features=frozenset(Feature),
+    features=frozenset(_RULES),
     objectives=frozenset({Objective.MAX_LOAD, Objective.BATCH_TIME, Objective.STATIONS}),
     prepare=SearchState.prepare,
 )

@@ -4,7 +4,7 @@
 - A *lot* is an order, or all the units of a product that has no orders. Lots with nothing to do are left out.
 - A unit *departs* from a visit when it arrives at the next one, or else when it is done.
 
-Kernels read the times and limits here only through `rules.py`, `resources.py` and `score.py`.
+Kernels read the stations' times only through `rules.py`, and the limits on room only through `resources.py`.
 """
 
 from __future__ import annotations
