@@ -16,7 +16,7 @@ from fas_solvers.problem import BoolArray, FloatArray, IntArray, Problem
 from fas_solvers.problem.derived import clusters
 
 _MOST_JOBS = 50_000
-"""For all the preemptive schedules together."""
+"""The most jobs in all the preemptive schedules together, which limits the time that they take."""
 _MOST_RESOURCES = 50
 
 
@@ -37,7 +37,7 @@ class ScheduleBounds:
         self._due = np.append(floor.order_due, np.full(len(unordered), np.inf))[lots]
 
         self._operations = np.flatnonzero(problem.demand[problem.operation_product])
-        """Those that some unit does."""
+        """The operations that at least one unit does."""
         first_release = least_by(self._product, self._release, problem.product_count)
         self._ready = first_release[problem.operation_product] + passage.head
         """[operation] Its earliest start."""
@@ -48,16 +48,19 @@ class ScheduleBounds:
         self._resource = np.where(passage.station >= 0, passage.station, of_part[problem.operation_part])
         self._resources = problem.station_count + problem.part_count
         self._held = self._operations[self._resource[self._operations] >= 0]
-        """Those of `_operations` that have a resource."""
+        """The operations that at least one unit does, and that are bound to a resource."""
 
     def makespan(self, max_load: float) -> float:
-        """`max_load` is a bound on the load of the bottleneck."""
+        """A bound on the makespan, given a bound on the max load."""
         swept = [_after_releases(self._release, work) for work in self._shared_works()]
         spans = self._resource_spans()
         return max(*self._around_loads(max_load), self._lot_ends().max(), *swept, spans.max(), *self._preempted(spans))
 
     def lateness(self, makespan: float) -> tuple[float, float]:
-        """From a bound on the makespan. With it comes the size of the times that were subtracted, for rounding."""
+        """A bound on the lateness, given one on the makespan.
+
+        The second figure is the size of the times that were subtracted, from which the caller judges the rounding error.
+        """
         is_due = np.isfinite(self._due)
         if not is_due.any():
             return 0.0, 0.0
@@ -72,7 +75,7 @@ class ScheduleBounds:
         return float(max(bounds)), makespan * len(due)
 
     def _around_loads(self, max_load: float) -> Iterator[float]:
-        """A station's load lies between the earliest start of its operations and the shortest of their tails."""
+        """Bounds from a station's load, plus the time before its first operation and after its last."""
         problem, passage, done = self._problem, self._passage, self._operations
         parts = problem.operation_part[done]
         heads, tails = (least_by(parts, each[done], problem.part_count) for each in (self._ready, passage.tail))
@@ -98,7 +101,7 @@ class ScheduleBounds:
         return works
 
     def _lot_ends(self) -> FloatArray:
-        """[lot] As if it had the cell to itself."""
+        """[lot] The earliest that it could end, even with the cell to itself."""
         problem, passage, held = self._problem, self._passage, self._held
         product, quantity, length = self._product, self._quantity, self._passage.length[self._product]
         slowest = np.zeros(problem.product_count)
@@ -133,7 +136,7 @@ class ScheduleBounds:
         return np.where(products > 0, around + self._resource_loads() + (products - 1) * changeover, 0.0)
 
     def _busiest(self, figures: FloatArray) -> Iterator[IntArray]:
-        """The operations of each resource, for those with the largest figures."""
+        """For each of the resources with the largest figures, its operations."""
         resource = self._resource[self._held]
         for each in np.argsort(-figures)[: min(_MOST_RESOURCES, np.count_nonzero(figures))]:
             yield self._held[resource == each]
@@ -160,6 +163,6 @@ class ScheduleBounds:
 
 
 def _after_releases(release: FloatArray, work: FloatArray) -> float:
-    """What is released at some time or later cannot be begun before."""
+    """A bound from each release time, plus all the work that is released then or later."""
     latest_first = np.argsort(-release)
     return float((release[latest_first] + np.cumsum(work[latest_first])).max())

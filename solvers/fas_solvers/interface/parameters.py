@@ -13,7 +13,7 @@ _LARGEST_WHOLE = 2**53  # parameters travel as doubles
 
 
 def checked_value(parameter: Parameter, value: object) -> ParameterValue:
-    """The value in the parameter's own type. The text of a ValueError follows the parameter's name."""
+    """The value in the parameter's own type. A ValueError's text is written to follow the parameter's name."""
     typed = _typed(parameter.type, value)
     if typed is None:
         raise ValueError(f"is {_shown(value)}; give {TYPES[parameter.type]}")

@@ -53,15 +53,15 @@ class Problem:
     precedences: IntArray
     """[rule, 2] An earlier and a later operation of one product; no pair twice."""
     sequences: tuple[IntArray, ...]
-    """For each product, its listed sequences as rows of operations. No rows: any order that keeps the precedences."""
+    """For each product, its listed sequences as rows of operations. With no rows, only the precedences bind."""
     default_order: IntArray
-    """[operation] A valid `Plan.order`: each product's first sequence, or an order that keeps its precedences."""
+    """[operation] A valid `Plan.order`: each product's first sequence, or one that keeps its precedences."""
 
     together: tuple[tuple[int, ...], ...]
     apart: tuple[tuple[int, ...], ...]
     max_feeder_moves: int | None
     features: frozenset[Feature]
-    """The rules that this cell really uses."""
+    """The rules for plans that this cell really uses. `floor_rules.py` finds those that only a schedule has to keep."""
 
     objective: Objective = Objective.MAX_LOAD
     load_limit: float | None = None
@@ -75,7 +75,7 @@ class Problem:
     """[feeder, 2] A part, and a station beside its `current_station` where it has a feeder today."""
 
     floor: Floor | None = field(default=None, kw_only=True)
-    """There in every problem that was read from a cell, whatever the objective."""
+    """Every problem that was read from a cell has a floor, whatever its objective."""
     kept_plan: Plan | None = field(default=None, kw_only=True)
     """The one plan that may be scheduled, if the caller holds it fixed. It keeps every rule."""
     _mends_start: bool = field(default=False, kw_only=True)

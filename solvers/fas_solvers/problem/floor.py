@@ -26,7 +26,7 @@ class Floor:
     order_quantity: IntArray
     order_release: FloatArray
     order_due: FloatArray
-    """[order] Infinite for one that is never late."""
+    """[order] An order with no due time is due at infinity."""
 
     def __post_init__(self) -> None:
         for value in vars(self).values():

@@ -26,15 +26,15 @@ class Schedule:
         leave: ArrayLike,
     ) -> None:
         self.product = frozen_indices(product)
-        """[unit]"""
+        """[unit] Its product."""
         self.order = frozen_indices(order)
-        """[unit] -1 if its product has no orders."""
+        """[unit] Its order, or -1 if its product has no orders."""
         self.first_visit = frozen_indices(first_visit)
         """[unit + 1] Unit `u` makes the visits from `first_visit[u]` up to `first_visit[u + 1]`."""
         self.steps = frozen_indices(steps)
         """[visit] How many steps of the route it does. They give its station, and its end."""
         self.start, self.leave = np.array(start, np.float64), np.array(leave, np.float64)
-        """[visit]"""
+        """[visit] When its work starts, and when the unit leaves the station."""
         self.start.flags.writeable = self.leave.flags.writeable = False
 
 
@@ -55,15 +55,15 @@ class Plan:
         self.stations = frozen_indices(stations)
         """[part] Where its feeder stands; with spares, one of them."""
         self.order = frozen_indices(order)
-        """[position] The operations in assembly order, one product after another."""
+        """[position] The operations in their assembly sequence, one product after another."""
         self.spares = frozen_indices(spares) if np.size(spares) else _NO_SPARES
         """[spare feeder, 2] Its part and its station."""
         self.operation_stations = (
             frozen_indices(operation_stations) if np.size(operation_stations) else _NO_SPARES[:, 0]
         )
-        """[operation] Where it is done. Empty: at its part's entry in `stations`."""
+        """[operation] Where it is done. If this is empty, each is done at its part's entry in `stations`."""
         self.schedule = schedule
-        """For the objectives that need one."""
+        """Only the objectives that need a schedule have one."""
 
     def with_schedule(self, schedule: Schedule | None) -> Plan:
         return Plan(

@@ -1,4 +1,4 @@
-"""What goes into a search, and what comes out of it, during and after."""
+"""The settings that go into a search, its progress while it runs, and its outcome."""
 
 from __future__ import annotations
 
@@ -40,10 +40,10 @@ class StopReason(Enum):
 
 
 class Resumed(NamedTuple):
-    """What the stop rules must know of the search that this one goes on with."""
+    """What a search must know of the interrupted search that it continues, to decide when to stop."""
 
     stalled_for: float
-    """Search time since its last improvement."""
+    """The seconds of search since the last improvement."""
     lower_bound: float | None
     value_bound: float | None
 
@@ -57,9 +57,9 @@ class Settings:
     seed: int = 0
     threads: int = 1
     parameters: Mapping[str, ParameterValue] = field(default_factory=dict)
-    """Those that the caller gave. The search adds the defaults."""
+    """The parameters that the caller gave. The search adds the defaults."""
     starting_plan: Plan | None = None
-    """One that breaks a rule is mended, with a warning. In it, -1 is the station of a part that has none yet."""
+    """A starting plan that breaks a rule is mended, with a warning. A part with no station yet has -1."""
     target_load: float | None = None
     relative_gap: float | None = None
     stall_time: float | None = None

@@ -24,7 +24,7 @@ def problem_of(cell: Json) -> Problem:
 
 
 def solved_tiny(seed: int, features: Collection[str] = frozenset(Feature)) -> tuple[Json, Problem, float | None]:
-    """A tiny cell, its problem, and its optimum by enumeration (None if it has no plan). Shared: change none."""
+    """A tiny cell, its problem, and its optimum by enumeration (None with no plan). Callers must not change them."""
     return _solved_tiny(seed, frozenset(features))
 
 

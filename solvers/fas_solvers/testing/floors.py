@@ -17,13 +17,13 @@ _MOST_UNITS = 4
 
 @cache
 def tiny_floor_case(seed: int, objective: str) -> tuple[Json, Problem, Json | None]:
-    """A cell, its problem, and what `best_schedule` finds for it. Shared: change none."""
+    """A cell, its problem, and what `best_schedule` finds for it. Callers share these, and must not change them."""
     cell = tiny_floor(seed)
     return cell, problem_for(cell, objective), best_schedule(cell, objective)
 
 
 def tiny_floor(seed: int) -> Json:
-    """One in eight may have no plan."""
+    """A tiny cell with a random floor. One seed in eight may give a cell that has no plan."""
     draw = Random(f"floor {seed}")
     cell = next(
         cell

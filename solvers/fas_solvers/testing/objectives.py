@@ -25,7 +25,7 @@ def problem_for(cell: Json, objective: str = "max_load", load_limit: float | Non
 
 
 def with_spares(cell: Json, seed: int, parts: int = 2) -> Json:
-    """So many of its parts, and those that stand together with them, may have more feeders."""
+    """Let this many of the cell's parts, and those that stand together with them, have more than one feeder."""
     draw, names = Random(f"spares {seed}"), [station["id"] for station in cell["stations"]]
     chosen = {part["id"] for part in draw.sample(cell["parts"], min(parts, len(cell["parts"])))}
     chosen.update(*(group["parts"] for group in cell.get("together", []) if chosen & set(group["parts"])))

@@ -18,10 +18,10 @@ _NOISE = 1e-9
 _Route: TypeAlias = tuple[tuple[str, float], ...]
 """The station and the time of each step."""
 _Moment: TypeAlias = tuple[int, float]
-"""So long after an event. Visit `v` starts at event `2 * v`, and leaves at the next."""
+"""An event, and a time after it. Visit `v` starts at event `2 * v`, and leaves at the next."""
 _Span: TypeAlias = tuple[_Moment, _Moment]
 _Precedence: TypeAlias = tuple[_Moment, _Moment]
-"""The second is not before the first."""
+"""Two moments, of which the second must not be before the first."""
 
 
 class _Unit(NamedTuple):
@@ -45,7 +45,7 @@ def best_schedule(cell: Json, objective: str, plan: Json | None = None) -> Json 
 
 
 def _plans(cell: Json, travel: Travel) -> Iterator[Json]:
-    """One for each different choice of routes. A layout with idle spares comes after the one without."""
+    """One plan for each different choice of routes. Of layouts with the same routes, it has the fewest feeders."""
     seen, items = set(), cell["products"]
     for stands in sorted(layouts(cell), key=lambda stands: sum(map(len, stands.values()))):
         choices = [_routes(item, stands, travel) for item in items]
@@ -145,7 +145,7 @@ class _Shop:
             self._precedences.pop()
 
     def _earliest(self, earlier: list[float]) -> list[float] | None:
-        """None if the precedences go round in a circle that takes time."""
+        """The earliest time of each event; None if the precedences go round in a circle that takes time."""
         times = list(earlier)
         for _ in range(len(times) + 1):
             has_moved = False
@@ -157,7 +157,7 @@ class _Shop:
         return None
 
     def _worst_conflict(self, times: list[float]) -> list[_Precedence] | None:
-        """The ways out of it, the one with the least delay first."""
+        """The precedences that would each settle the worst conflict, least delay first; None if there is none."""
 
         def delay(way: _Precedence) -> float:
             (first, lag), (second, lead) = way
@@ -167,7 +167,7 @@ class _Shop:
         return sorted(worst, key=delay) if worst and min(map(delay, worst)) > 10 * _NOISE else None
 
     def _choices(self) -> Iterator[list[_Precedence]]:
-        """Lists of precedences, of each of which a valid schedule keeps one."""
+        """Lists of precedences. A valid schedule keeps at least one precedence of each list."""
         for station in self._cell["stations"]:
             for (one, first), (other, second) in combinations(self._busy[station["id"]], 2):
                 gap = station.get("changeoverTime", 0) * (one != other)

@@ -113,7 +113,7 @@ def test_it_plans_odd_cells(solver: Solver, cell: Json) -> None:
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_it_stops_when_told_and_leaves_no_thread(solver: Solver, threads: int) -> None:
-    """It is told at its first plan. One that keeps its plan until it returns is told once the search has stalled."""
+    """The solver is told to stop at its first plan, or once the search has stalled if it reports none."""
     before, told = set(threading.enumerate()), []
 
     def cancel(search: Search) -> None:
