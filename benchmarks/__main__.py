@@ -65,7 +65,7 @@ def main(arguments: list[str] | None = None) -> None:
     asked.results.mkdir(parents=True, exist_ok=True)
     bench = Bench(
         Journal(asked.results / "runs.jsonl", asked.reuse),
-        Checker(asked.data),
+        Checker(),
         Places(asked.data, asked.peers, asked.results, asked.release),
         asked.seeds,
         asked.peer_seeds,

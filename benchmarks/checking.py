@@ -1,9 +1,6 @@
 """No figure is recorded until its plan has been scored again and held against what is known of the case."""
 
 import math
-import runpy
-from collections.abc import Callable
-from pathlib import Path
 
 from google.protobuf.json_format import MessageToDict
 
@@ -14,6 +11,7 @@ from fas.v1.solution_pb2 import Schedule
 from fas_solvers import Plan, contract
 from fas_solvers.contract.schedule_writing import encoded_units, fill_summary
 from fas_solvers.evaluation.evaluator import evaluate, evaluate_with_timeline
+from tests.support import check_plan
 
 _MOST_STATIONS = 150
 """For check_plan.py, whose shortest paths take minutes beyond that."""
@@ -24,16 +22,10 @@ class WrongAnswerError(Exception):
 
 
 class Checker:
-    """Uses our evaluator, and the data folder's check_plan.py, which shares no code with it, where there is one."""
-
-    def __init__(self, data: Path | None) -> None:
-        script = data / "check_plan.py" if data else None
-        self._independent: Callable[[Json, Json], object] | None = (
-            runpy.run_path(str(script))["check"] if script and script.exists() else None
-        )
+    """Uses our evaluator, and the tests' check_plan.py, which shares no code with it."""
 
     def __str__(self) -> str:
-        return "the evaluator and check_plan.py" if self._independent else "the evaluator alone"
+        return "the evaluator and check_plan.py"
 
     def check(self, case: Case, answer: Answer) -> None:
         run, plan = answer
@@ -50,14 +42,14 @@ class Checker:
             raise WrongAnswerError(f"{case.name}: the plan's load is {evaluation.value}, not {run.load}")
         if not at_most(case.lower_bound, run.load):
             raise WrongAnswerError(f"{case.name}: the load {run.load} is below the proved bound {case.lower_bound}")
-        if self._independent and case.problem.station_count <= _MOST_STATIONS:
+        if case.problem.station_count <= _MOST_STATIONS:
             written = MessageToDict(contract.write_plan(case.problem, plan))
             figures = {
                 "maxLoad": evaluation.max_load,
                 "objective": f"OBJECTIVE_{case.objective.name}",
                 "value": run.load,
             }
-            self._independent(case.instance, {"plan": written, **figures, **_schedule(case, plan)})
+            check_plan.check(case.instance, {"plan": written, **figures, **_schedule(case, plan)})
 
 
 def _schedule(case: Case, plan: Plan) -> Json:

@@ -62,6 +62,26 @@ def shops(data: Path, kind: str, *, turned: bool = False) -> list[Case]:
     return made
 
 
+def shop_without_gaps(seed: int, jobs: int, machines: int, *, flexible: bool = False) -> Case:
+    """Each machine's 300 time units are cut into pieces, which go to jobs that are free. So 300 is the optimum."""
+    draw, free, routes, pieces = random.Random(seed), [0] * jobs, [[] for _ in range(jobs)], []
+    for machine in range(machines):
+        cuts = [0, *sorted(draw.sample(range(1, 300), jobs - 1)), 300]
+        pieces += [(cuts[at], cuts[at + 1], machine) for at in range(jobs)]
+    for start, end, machine in sorted(pieces):
+        job = draw.choice([job for job in range(jobs) if free[job] <= start])
+        slower = {f"M{other}": end - start + draw.randint(1, 9) for other in draw.sample(range(machines), 2 * flexible)}
+        free[job] = end
+        routes[job].append(slower | {f"M{machine}": end - start})
+    instance: Json = {"stations": [{"id": f"M{machine}"} for machine in range(machines)], "parts": [], "products": []}
+    for job, route in enumerate(filter(None, routes)):
+        operations = [{"part": f"J{job}.{step}", "stationTimes": times} for step, times in enumerate(route)]
+        instance["parts"] += [{"id": op["part"], "allowedStations": list(op["stationTimes"])} for op in operations]
+        sequences = [{"operations": [op["part"] for op in operations]}]
+        instance["products"].append({"id": f"J{job}", "demand": 1, "operations": operations, "sequences": sequences})
+    return Case(f"{'flexible ' * flexible}shop {seed}", instance, 300, 300, objective=Objective.MAKESPAN)
+
+
 def with_units(case: Case, units: int) -> Case:
     """The demands in about the same proportions."""
     products = case.instance["products"]

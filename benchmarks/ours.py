@@ -34,6 +34,8 @@ def solve(case: Case, contender: Contender, seed: int) -> Answer:
         raise SystemExit(f"{solver.name} has no parameter {', '.join(sorted(unknown))}")
     settings = Settings(time_limit=contender.seconds, seed=seed, threads=contender.threads, parameters=parameters)
     settings = replace(settings, target_load=math.inf if contender.until_plan else None)
+    if contender.iterations is not None:
+        settings = replace(settings, time_limit=None, iterations=contender.iterations)
     # A copy, so that no run inherits what an earlier one derived from the problem and cached.
     search = runner.Search(replace(case.problem), solver, settings)
     memory.reset_peak()

@@ -16,10 +16,13 @@ class Contender(NamedTuple):
     parameters: tuple[tuple[str, ParameterValue], ...] = ()
     until_plan: bool = False
     """Whether it stops at its first plan."""
+    iterations: int | None = None
+    """A limit for one of our solvers, in place of `seconds`."""
 
     def __str__(self) -> str:
         threads = f", {self.threads} threads" if self.threads > 1 else ""
-        return f"{self.solver} {self.seconds:g} s{threads}" + "".join(f", {k}={v}" for k, v in self.parameters)
+        limit = f"{self.seconds:g} s" if self.iterations is None else f"{self.iterations:,} iterations"
+        return f"{self.solver} {limit}{threads}" + "".join(f", {k}={v}" for k, v in self.parameters)
 
 
 @dataclass(frozen=True)

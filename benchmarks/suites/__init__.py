@@ -6,6 +6,7 @@ from benchmarks.bench import Bench
 from benchmarks.suites import (
     cells,
     edges,
+    iterations,
     objectives,
     overhead,
     plants,
@@ -32,6 +33,7 @@ SUITES: dict[str, Callable[[Bench], Iterator[str]]] = {
     "plants": plants.plants,
     "long-lines": plants.long_lines,
     "edges": edges.edges,
+    "iterations": iterations.iterations,
     "spares": objectives.spares,
     "takts": objectives.takts,
     "floors": schedules.floor_limits,

@@ -48,7 +48,7 @@ def test_a_reversed_line_has_each_precedence_the_other_way():
 
 
 def test_the_checker_refuses_every_kind_of_wrong_answer():
-    case, checker = cases.example("ring-16"), Checker(None)
+    case, checker = cases.example("ring-16"), Checker()
     run, plan = answer = ours.solve(case, Contender("greedy", PATIENT), 1)
     checker.check(case, answer)
     for wrong_case, wrong, complaint in (
@@ -74,7 +74,7 @@ def test_the_annealer_gets_the_cell_that_we_solve(tmp_path):
     require_program("g++")
     case, data = cases.example("loop-60"), require_data("yardstick").parent
     answer = PEERS["C++ annealer"](case, Contender("C++ annealer", 0.5), 1, Places(data, tmp_path, tmp_path))
-    Checker(data).check(case, answer)
+    Checker().check(case, answer)
     assert math.isfinite(answer.run.load)
 
 

@@ -1,6 +1,5 @@
 """Tiny cells with every rule mixed in, against enumeration and the independent checker."""
 
-import runpy
 from copy import deepcopy
 from dataclasses import replace
 from random import Random
@@ -17,15 +16,10 @@ from fas_solvers.testing.floors import tiny_floor_case
 from fas_solvers.testing.objectives import problem_for
 from fas_solvers.testing.schedules import best_schedule
 from fas_solvers.testing.searches import solve
-from tests.support import require_data
+from tests.support import check_plan
 from tests.support.schedules import checked
 
 SEEDS = range(50)
-
-
-@pytest.fixture(scope="module")
-def reference():
-    return runpy.run_path(str(require_data("check_plan.py")))
 
 
 @pytest.fixture(scope="module", params=["makespan", "lateness"])
@@ -66,9 +60,9 @@ def test_auto_claims_nothing_that_enumeration_refutes_and_mostly_finds_the_optim
     assert found > 0.8 * len(cases)
 
 
-def test_the_independent_checker_accepts_every_answer(cases, outcomes, reference):
+def test_the_independent_checker_accepts_every_answer(cases, outcomes):
     for (cell, problem, _), outcome in zip(cases, outcomes, strict=True):
-        reference["check"](cell, json_format.MessageToDict(contract.write_solution(problem, outcome)))
+        check_plan.check(cell, json_format.MessageToDict(contract.write_solution(problem, outcome)))
 
 
 def spoilt(draw, cell, schedule):
@@ -98,14 +92,14 @@ def spoilt(draw, cell, schedule):
     return cell, schedule
 
 
-def test_the_evaluator_and_the_independent_checker_refuse_the_same_spoilt_schedules(cases, reference):
+def test_the_evaluator_and_the_independent_checker_refuse_the_same_spoilt_schedules(cases):
     draw, verdicts = Random(0), []
     for whole, _, best in cases:
         for _ in range(8 if any(unit["visits"] for unit in best["schedule"]["units"]) else 0):
             cell, schedule = spoilt(draw, whole, best["schedule"])
             try:
-                verdicts.append(bool(reference["check_schedule"](cell, best["plan"], schedule)))
-            except reference["BrokenRule"]:
+                verdicts.append(bool(check_plan.check_schedule(cell, best["plan"], schedule)))
+            except check_plan.BrokenRule:
                 verdicts.append(False)
             assert verdicts[-1] == (not checked(cell, best["plan"], schedule).broken_rules), (cell, schedule)
     assert 0.5 < verdicts.count(False) / len(verdicts) < 0.9

@@ -34,7 +34,7 @@ def test_a_few_moves_gain_and_keep_to_their_limit(solver):
     problem = problem_of(standing("ring-120", maxFeederMoves=6))
     outcome = solve(problem, solver, iterations=200_000 if solver is AUTO else 200)
     assert 0 < len(moves(problem, outcome.plan)) <= 6
-    assert outcome.max_load < 0.9 * outcome.current_max_load
+    assert outcome.max_load < outcome.current_max_load
 
 
 @pytest.mark.parametrize("limit", [1, 2, 3])

@@ -4,6 +4,9 @@ import random
 
 from fas_solvers.testing.cells import line
 
+MIXES = ["apart", "moves", "times", "apart moves", "apart times allowed", "apart together allowed moves times"]
+"""Each names the rules to give to `with_rules`."""
+
 
 def with_rules(cell, seed, rules):
     """Plants a plan in a `random_line` of one product, and adds rules that it keeps. Gives the cell and its load."""
@@ -56,3 +59,9 @@ def random_line(seed, parts, stations, *, products=1, spare_slots=None, travel=0
         "products": [product(number) for number in range(products)],
         "links": line(names, travel, one_way=True),
     }
+
+
+def branched_line():
+    """A line that forks after its first station. One branch passes four stations, and the other seven."""
+    short, long = (["S0", *(f"S{number}" for number in middle), "S8"] for middle in (range(1, 3), range(3, 8)))
+    return random_line(3, 80, 9) | {"links": line(short, 0, one_way=True) + line(long, 0, one_way=True)}

@@ -1,6 +1,3 @@
-import json
-import subprocess
-import sys
 from dataclasses import replace
 
 import pytest
@@ -14,7 +11,7 @@ from fas_solvers.running.outcome import Settings, Status, StopReason
 from fas_solvers.running.runner import Search
 from fas_solvers.testing.cells import by_indices, instance_of, line, problem_of, simple_cell, solved_tiny
 from fas_solvers.testing.enumeration import best_plan
-from tests.support import require_data
+from tests.support import check_plan
 
 CELL = simple_cell([1, 2, 4], [2, 2], links=line("AB", 3), timeUnit="s", P2={"currentStation": "A"})
 PLAN = Plan([0, 1, 0], [0, 1, 2])
@@ -67,17 +64,15 @@ def test_progress_holds_the_plan_only_on_request():
 
 
 def test_the_independent_checker_accepts_solutions_with_every_rule():
-    checker, answers = require_data("check_plan.py"), []
+    answers = []
     for seed in range(150):
         cell, problem, best = solved_tiny(seed)
         if best is not None and all(product["operations"] for product in cell["products"]):
             outcome = search(problem, by_indices(problem, *best_plan(cell)[1:])).outcome()
             answers.append((cell, json_format.MessageToDict(contract.write_solution(problem, outcome))))
-    script = "import check_plan, json, sys; print(len([check_plan.check(*pair) for pair in json.load(sys.stdin)]))"
-    command = [sys.executable, "-B", "-c", script]
-    result = subprocess.run(command, cwd=checker.parent, input=json.dumps(answers), capture_output=True, text=True)
-    assert result.returncode == 0, result.stderr
-    assert int(result.stdout) == len(answers) > 50
+    for cell, solution in answers:
+        check_plan.check(cell, solution)
+    assert len(answers) > 50
 
 
 def test_a_users_plan_may_come_in_any_order_and_without_the_steps_stations():
