@@ -56,7 +56,7 @@ def connect_to_server(flags: ServerFlags) -> Client:
 
 
 def _token(path: Path) -> str:
-    """The first one, so that a server's own file of several tokens serves too."""
+    """The first token in the file, so that a server's own file of several tokens serves too."""
     from fas._findings import Code
     from fas_client import InvalidInputError
     from fas_client.connection import read_secret

@@ -64,7 +64,7 @@ def improvement(update: Progress) -> pb.Improvement:
 
 
 def _without_search(client: Client, cell: Instance, options: SearchOptions) -> pb.Solution | None:
-    """None if the server is too busy for it, or on a second Ctrl-C."""
+    """The answer of a solve with no iterations, or None if the server is too busy or Ctrl-C comes again."""
     with suppress(ServiceError, KeyboardInterrupt):
         found = client.solve(cell, timeout=_PATIENCE, **options | SearchOptions(iterations=0))
         if found.stop_reason != pb.STOP_REASON_FAILED and (found.HasField("plan") or found.HasField("lower_bound")):
@@ -73,7 +73,7 @@ def _without_search(client: Client, cell: Instance, options: SearchOptions) -> p
 
 
 def _tell_of_the_start(found: pb.Solution, client: Client, cell: Instance, options: SearchOptions) -> None:
-    """Of the user's starting plan, in place of the one that was sent to be finished."""
+    """Make the solution speak of the user's starting plan, and not of the plan that was sent to be finished."""
     if options.get("keep_plan"):
         return
     found.ClearField("starting_plan_used")
@@ -83,7 +83,7 @@ def _tell_of_the_start(found: pb.Solution, client: Client, cell: Instance, optio
 
 
 def _rescheduled(client: Client, cell: Instance, plan: pb.Plan, options: SearchOptions) -> pb.Solution:
-    """Progress carries the best plan but not its schedule."""
+    """Schedule the best plan again, because progress carries that plan but not its schedule."""
     terminal.note("Scheduling the best plan so far once more, briefly. That may not match the search's best.")
     brief = SearchOptions(starting_plan=plan, keep_plan=True, time_limit=_RESCHEDULING_TIME, iterations=None)
     found = client.solve(cell, **options | brief)
@@ -93,7 +93,7 @@ def _rescheduled(client: Client, cell: Instance, plan: pb.Plan, options: SearchO
 
 
 def _value_bound(update: Progress) -> float:
-    """A server from before there was a choice of objectives speaks only of the max load."""
+    """The bound on the objective. A server that knows only the max load gives it as `lower_bound`."""
     return update.value_bound if update.objective else update.lower_bound
 
 

@@ -20,7 +20,7 @@ from fas_report import sentences
 
 
 def check_paths(flags: OutputFlags, report: Path | None = None, *, cell_file: Path | None = None) -> None:
-    """Refuse now what would otherwise fail only after the search."""
+    """Refuse an output path now, if writing to it would fail only after the search."""
     for path in flags.output or ():
         _check_writable("--output", path)
         if cell_file is not None and path.exists() and path.samefile(cell_file):
@@ -44,7 +44,7 @@ def deliver(
     start: datetime | None = None,
     full_lists: bool = False,
 ) -> ExitStatus:
-    """A closed pipe must not cost the files, nor a full disk the printed plan."""
+    """Print the solution and save its files. A closed pipe must not cost the files, nor a full disk the printout."""
     try:
         if flags.json:
             terminal.show_json(solution)
@@ -95,7 +95,7 @@ def _save(
 
 
 def save_plan(solution: pb.Solution, path: Path, *, force: bool, start: datetime | None) -> bool:
-    """Says what became of the file. False if it could not be written."""
+    """Save a solution, and say what became of the file. The result is False if it could not be written."""
     if not solution.HasField("plan"):
         terminal.warn(f"{path} is not written, as there is no plan")
         return True
@@ -122,7 +122,10 @@ def _written(path: Path, write: Callable[[], object]) -> bool:
 
 
 def _check_writable(flag: str, path: Path) -> None:
-    """Missing folders are made, and a file is replaced by renaming, so the nearest folder that exists decides."""
+    """Refuse a path that cannot be written.
+
+    Missing folders are made and a file is replaced by renaming, so the nearest folder that exists decides.
+    """
     try:
         target = Path(os.path.realpath(path))
         folder = target if target.is_dir() else next(each for each in target.parents if each.exists())

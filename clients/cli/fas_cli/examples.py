@@ -37,7 +37,7 @@ def print_list() -> None:
 
 
 def write(name: str, out: Path | None, *, force: bool) -> None:
-    """`name` may be a file's name, as in "paper.xlsx"."""
+    """Write the example of this name, which may be given as a file's name such as "paper.xlsx"."""
     asked = Path(name)
     if (example := _EXAMPLES.get(asked.stem)) is None:
         raise InvalidInputError.at(

@@ -94,7 +94,7 @@ class OutputFlags:
 
 @dataclass(frozen=True)
 class ServerFlags:
-    """The variables start with FAS_CLIENT_ where `fas serve` has a flag of the same name."""
+    """How to reach a server. A variable starts with FAS_CLIENT_ where `fas serve` has a flag of the same name."""
 
     server: Annotated[str | None, _server("HOST:PORT", "A running `fas serve`.", env="FAS_SERVER")] = None
     tls: Annotated[bool, _server(None, "Use TLS, with the public authorities.", "--tls", env="FAS_CLIENT_TLS")] = False

@@ -26,7 +26,7 @@ _BATCH = 20_000
 
 
 class _Column(NamedTuple):
-    """Its heading and its texts are all of one width."""
+    """One column of a printed list. Its heading and its texts are all padded to one width."""
 
     heading: str
     texts: Callable[[Indices], Sequence[str]]
@@ -69,7 +69,7 @@ def _lines(columns: list[_Column], rows: Indices) -> Iterator[str]:
 
 
 def _release_columns(visits: Visits, shown: Indices, clock: Clock | None) -> list[_Column]:
-    """Their rows are units."""
+    """The columns of the release list, which has a row for each unit."""
     first, last = (np.clip(each, 0, len(visits.unit) - 1) for each in (visits.first, visits.first + visits.counts - 1))
     return [
         _numbers("Unit", np.arange(1, len(first) + 1), shown),
@@ -81,7 +81,7 @@ def _release_columns(visits: Visits, shown: Indices, clock: Clock | None) -> lis
 
 
 def _work_columns(visits: Visits, shown: Indices, clock: Clock | None) -> list[_Column]:
-    """Their rows are visits."""
+    """The columns of the work lists, which have a row for each visit."""
     is_blocked = (visits.leave[shown] > visits.end[shown]).any()
     times = {"Start": visits.start, "End": visits.end} | ({"Leave": visits.leave} if is_blocked else {})
     return [
@@ -94,7 +94,7 @@ def _work_columns(visits: Visits, shown: Indices, clock: Clock | None) -> list[_
 
 
 def _times(times: dict[str, NDArray[np.float64]], shown: Indices, clock: Clock | None) -> list[_Column]:
-    """With a clock, the first of them is also given as a date."""
+    """A column for each of these times. With a clock, a further column gives the start as a date."""
     columns = [_numbers(heading, column, shown) for heading, column in times.items()]
     if clock is None:
         return columns
@@ -110,7 +110,7 @@ def _numbers(heading: str, column: NDArray[np.float64] | Indices, shown: Indices
 
 
 def _names(heading: str, names: Names, shown: Indices) -> list[_Column]:
-    """No column if it would be empty."""
+    """A column of names, or no column if all the names that are shown are empty."""
     texts = list(map(printable, names.texts))
     used = [texts[code] for code in np.unique(names.codes[shown]).tolist()]
     width = max(map(cell_len, (heading, *used)))

@@ -105,7 +105,7 @@ def _trip(origin: str, destination: str) -> str:
 
 
 def _loads(solution: pb.Solution, cell: Instance | None) -> list[Text]:
-    """Under a takt, times are for one unit, and shares are of the takt."""
+    """The table of the stations' loads. Under a takt, its times are for one unit, and its shares are of the takt."""
     stations = {station.id: station for station in cell.stations} if cell else {}
     shown, takt = objectives.shown_stations(solution), objectives.takt(solution, cell)
     units, full = takt.units if takt else 1.0, solution.load_limit or solution.max_load or 1.0

@@ -136,7 +136,7 @@ def solution(file: Path, table: TableFlags) -> SavedPlan:
 
 
 def _plan_encoding(file: Path, table: TableFlags) -> str | None:
-    """`--encoding` serves for a plan that was edited as a table; JSON is saved as UTF-8."""
+    """The encoding of a saved plan. `--encoding` holds for one that was edited as a table, and JSON is UTF-8."""
     return None if file.suffix.lower() == ".json" else table.encoding
 
 

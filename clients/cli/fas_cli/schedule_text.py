@@ -13,7 +13,7 @@ _MOST_ORDERS = 15
 
 
 def station_times(solution: pb.Solution) -> list[Text]:
-    """Without the kinds of time that no station has."""
+    """The table of where each station's time goes. It leaves out the kinds of time that no station has."""
     stations = solution.schedule.stations
     if not stations:
         return []
@@ -28,7 +28,7 @@ def station_times(solution: pb.Solution) -> list[Text]:
 
 
 def late_orders(solution: pb.Solution, clock: Clock | None, *, in_full: bool) -> list[Text]:
-    """The latest first."""
+    """The table of the late orders, with the latest first."""
     late = sorted((each for each in solution.schedule.orders if each.lateness > 0), key=lambda each: -each.lateness)
     if not late:
         return []

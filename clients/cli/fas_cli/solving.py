@@ -27,7 +27,7 @@ def solve(client: Client, cell: Instance, options: SearchOptions, manner: Manner
 
 @contextmanager
 def naming_the_plan(options: SearchOptions) -> Iterator[None]:
-    """A kept plan came by --plan, and its faults are told under that name."""
+    """Report the faults of a kept plan under `--plan`, which is the flag that gave it."""
     try:
         yield
     except InvalidInputError as error:
@@ -38,7 +38,10 @@ def naming_the_plan(options: SearchOptions) -> Iterator[None]:
 
 @contextmanager
 def _stopping_on_ctrl_c(stream: Stream) -> Iterator[None]:
-    """The service then ends the stream with its own solution. Before any plan, or a second time, Ctrl-C is raised."""
+    """Make Ctrl-C ask the service to stop, so that it ends the stream with its own solution.
+
+    Before there is any plan, or the second time, Ctrl-C is raised as usual.
+    """
 
     def stop() -> None:
         with suppress(FasError):

@@ -78,7 +78,7 @@ def stream(instance: InstanceSource, options: SearchOptions, timeout: float | No
 
 
 def submit(instance: InstanceSource, options: SearchOptions, request_id: str | None) -> Call[str]:
-    """Always carries a request id: that is what makes it safe to repeat."""
+    """The call that submits a job. It always carries a request id, which makes it safe to repeat."""
     request, saved = _to_search(pb.SubmitJobRequest(request_id=request_id or str(uuid.uuid4())), instance, options)
     return Call("SubmitJob", request, repeatable=True, result=attrgetter("job.id"), saved=saved)
 
@@ -150,7 +150,7 @@ def _to_search(
     instance: InstanceSource,
     options: SearchOptions,
 ) -> tuple[Message, SavedPlan | None]:
-    """A constructor would take the cell by encoding and decoding it, which is three times as slow as a copy."""
+    """Fill in a request to search. The cell is copied, since a constructor would take three times as long."""
     start = options.get("starting_plan")
     saved = opened(start, with_schedule=False) if isinstance(start, _FILES) else None
     cell, asked = as_search(instance, options | {"starting_plan": saved or start})

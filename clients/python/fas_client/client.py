@@ -184,7 +184,7 @@ class Stream(BaseStream):
         self.close()
 
     def _stop(self) -> bool:
-        """From any thread, once progress has come: end the search and keep the stream. False with an older server."""
+        """End the search but keep the stream, from any thread, once progress has come. An older server gives False."""
         solve_id = dict(self._rpc.initial_metadata()).get("fas-solve-id")
         if solve_id is not None:
             cast(Client, self._client).job(solve_id).cancel()
@@ -205,7 +205,7 @@ class JobHandle:
         self._saved: SavedPlan | None = None
 
     def get(self) -> pb.Job:
-        """Its state now, with its best plan so far."""
+        """The job's state now, with its best plan so far."""
         return self._client._run(calls.get_job(self.id, self._saved))
 
     def instance(self) -> Instance:
@@ -213,17 +213,17 @@ class JobHandle:
         return self._client._run(calls.get_instance(self.id))
 
     def watch(self, *, reconnect_time: float = RECONNECT_TIME) -> Stream:
-        """Follow it to its end, riding out each outage of up to `reconnect_time` seconds."""
+        """Follow the job to its end, riding out each outage of up to `reconnect_time` seconds."""
         return Stream(self._client, calls.watch_job(self.id, self._saved), reconnect_time)
 
     def result(self) -> Solution:
-        """Wait for its solution."""
+        """Wait for the job's solution."""
         return self.watch().result()
 
     def cancel(self) -> pb.Job:
-        """Stop it, keeping its best plan."""
+        """Stop the job, keeping its best plan."""
         return self._client._run(calls.cancel_job(self.id, self._saved))
 
     def delete(self) -> None:
-        """Forget it, once it has ended."""
+        """Make the server forget the job, which must have ended."""
         self._client._run(calls.delete_job(self.id))

@@ -53,7 +53,7 @@ class Comparison:
         table: Mapping[str, Any] | None = None,
         takt: float | None = None,
     ) -> None:
-        """`table` holds the keywords of `read_instance`."""
+        """Read the cell and check the values. `table` holds the keywords of `read_instance`."""
         self._varied = varying.named(setting)
         self.setting, kind = self._varied.name, self._varied.setting.kind
         self.needs_schedule = self._varied.setting.schedule_only

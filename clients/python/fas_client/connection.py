@@ -50,7 +50,7 @@ def channel_options(address: str) -> tuple[tuple[str, int], ...]:
 
 
 def credentials(tls: Tls) -> grpc.ChannelCredentials:
-    """gRPC reports a bad file only as a failed connection, so each one is checked here."""
+    """The channel's credentials. Each file is checked here, as gRPC reports a bad one only as a failed connection."""
     if (tls.cert is None) != (tls.key is None):
         raise InvalidInputError.at(
             "tls", "mutual TLS needs both a certificate and its key, and only one was given", Code.MISSING

@@ -10,7 +10,7 @@ from fas_report import wording
 
 
 def name(objective: int) -> str:
-    """As `--objective` takes it. A newer server may know more than we do."""
+    """The objective's name as `--objective` takes it. One that only a newer server knows goes by its number."""
     if objective not in pb.Objective.values():
         return f"objective-{objective}"
     full = pb.Objective.Name(pb.Objective.ValueType(objective or pb.OBJECTIVE_MAX_LOAD))
@@ -48,7 +48,7 @@ def amount(objective: int, figure: float, unit: str = "") -> str:
 
 
 def phrase(objective: int, figure: float, unit: str = "") -> str:
-    """To follow "has" or "gives"."""
+    """A value of the objective in words that can follow "has" or "gives", such as "a makespan of 6 s"."""
     text = amount(objective, figure, unit)
     return text if objective == pb.OBJECTIVE_STATIONS else f"a {noun(objective)} of {text}"
 
@@ -62,7 +62,10 @@ class Takt:
 
 
 def takt(solution: pb.Solution, cell: Instance | None) -> Takt | None:
-    """None without the cell, as for a watched job, or without demand: there are then only loads to speak of."""
+    """The solution's load limit as a takt.
+
+    It is None without a limit, without the cell, or without any demand. Only loads can then be shown.
+    """
     if cell is None or not solution.HasField("load_limit"):
         return None
     units = total_demand(cell)
@@ -70,7 +73,7 @@ def takt(solution: pb.Solution, cell: Instance | None) -> Takt | None:
 
 
 def is_over_limit(load: float, solution: pb.Solution) -> bool:
-    """By more than rounding, as only a plan that a user made can be."""
+    """Whether a load is above the limit by more than rounding, which only happens in a plan that a user made."""
     return load > solution.load_limit * (1 + 1e-9)
 
 
@@ -83,7 +86,7 @@ def efficiency(solution: pb.Solution) -> float | None:
 
 
 def shown_stations(solution: pb.Solution) -> list[pb.StationLoad]:
-    """A search for the fewest stations may be offered hundreds that it leaves empty."""
+    """The stations to show. A search for the fewest stations may be offered hundreds, so its empty ones are hidden."""
     if solution.objective != pb.OBJECTIVE_STATIONS:
         return list(solution.stations)
     used = {feeder.station for feeder in solution.plan.feeders}

@@ -28,7 +28,7 @@ Handler = Callable[[Planner, bytes], Awaitable[Response] | Lines]
 
 @dataclass(frozen=True)
 class Endpoint:
-    """With `admits_first` or a large body, the service is asked about the caller before the body is read."""
+    """One route. With `admits_first` or a large body, the service is asked about the caller before the body is read."""
 
     link: Link
     handler: Handler
@@ -76,7 +76,7 @@ def refusing(error: FasError) -> Response:
 
 
 def parsed(body: bytes) -> object:
-    """No body at all is an empty object."""
+    """The JSON of a request's body. An empty body counts as an empty object."""
     try:
         return parse_json(Text(body.decode("utf-8-sig").strip() or "{}"), "body")
     except UnicodeDecodeError as error:
@@ -103,7 +103,11 @@ async def _body(request: Request) -> bytes:
 
 
 async def _send_lines(lines: Lines, send: Send) -> None:
-    """The status waits for the first line, so that a refusal has its own. A later failure is the last line."""
+    """Stream lines of JSON.
+
+    The HTTP status waits for the first line, so that a refusal gets its own status. A later failure is sent as the last
+    line.
+    """
     async with aclosing(lines):
         first = await anext(lines, None)
         # The second header keeps a proxy such as nginx from holding the lines back.

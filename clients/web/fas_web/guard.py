@@ -30,7 +30,11 @@ _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([\w.-]+?)\.?)(?::\d{1,5})?", re.ASCII
 
 @dataclass(frozen=True)
 class Hosts:
-    """Any port will do, since a tunnel or a container may map it. Another site can point only a name at this server."""
+    """The names by which this server may be asked for.
+
+    Any port will do, since a tunnel or a container may map it. An IP address is harmless, since another site can point
+    only a name at this server.
+    """
 
     names: frozenset[str]
     any_address: bool
@@ -73,7 +77,7 @@ class Guard:
 
 
 def name_in(host: str) -> str | None:
-    """Without the port. None if it is no host at all."""
+    """The name in a Host header, without the port. None if the header is no host at all."""
     match = _HOST.fullmatch(host.lower())
     return match and (match[1] or match[2])
 

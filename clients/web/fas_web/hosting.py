@@ -34,7 +34,7 @@ def application(link: Link, hosts: Hosts) -> ASGIApp:
 def serve(
     listener: socket.socket, link: Link, hosts: Hosts, tls: ssl.SSLContext | None, on_ready: Callable[[], None]
 ) -> None:
-    """Until SIGTERM or Ctrl-C. Call it on the main thread."""
+    """Serve the page until SIGTERM or Ctrl-C. Call this on the main thread."""
     warnings.simplefilter("ignore", FileWarning)  # the page has shown them to whoever sent the file
     config = uvicorn.Config(
         application(link, hosts),

@@ -122,7 +122,10 @@ def _reference(name: str) -> Schema:
 
 @cache
 def _comments() -> dict[str, str]:
-    """By `Type` and `Type.member`. The compiled contract drops them; `buf format` keeps one declaration to a line."""
+    """The comments of the .proto files, by `Type` and `Type.member`.
+
+    They are read from the text, as the compiled contract drops them. `buf format` keeps each declaration to one line.
+    """
     comments, owner, above = {}, "", []
     for file in sorted(Path(planner_pb2.__file__).parent.glob("*.proto")):
         for line in map(str.strip, file.read_text(encoding="utf-8").splitlines()):

@@ -37,7 +37,7 @@ class Link:
         self._is_closed = False
 
     def close(self) -> None:
-        """The open calls end as UNAVAILABLE."""
+        """Close the channel. The calls that are open end as UNAVAILABLE."""
         self._is_closed = True
         self._channel.close()
 
@@ -52,7 +52,7 @@ class Link:
 
     @contextmanager
     def calling(self, start: Callable[[PlannerServiceStub], Any]) -> Iterator[Any]:
-        """The call is cancelled when the block is left, which also frees its thread."""
+        """Start a call. It is cancelled when the block is left, which also frees its thread."""
         if self._is_closed:
             raise ServiceError("UNAVAILABLE", "the web server is stopping")
         if not self._threads.available_tokens:
@@ -94,5 +94,5 @@ class Planner:
                 yield message
 
     async def admit(self) -> None:
-        """Refuse whom the service would, before any work is done for them here."""
+        """Refuse a caller whom the service would refuse, before any work is done for them here."""
         await self.call("ListJobs", ListJobsRequest(page_size=1))

@@ -16,7 +16,7 @@ _TITLE = "a title"
 
 @dataclass(frozen=True)
 class ColumnReading:
-    """`role` is a field of `--column`, "a product" in a matrix, or None if the column is not read."""
+    """How one column was read. `role` is a field of `--column`, "a product" in a matrix, or None if it is not read."""
 
     letter: str
     heading: str
@@ -25,7 +25,10 @@ class ColumnReading:
 
 @dataclass(frozen=True)
 class RowLeftOut:
-    """`row` counts from 1, as a spreadsheet does. `reason` is what it was taken for, such as "a total"."""
+    """A row that was not read.
+
+    `row` counts from 1, as a spreadsheet does. `reason` is what the row was taken for, such as "a total".
+    """
 
     row: int
     label: str
@@ -61,7 +64,10 @@ class Inspection:
 
     @property
     def summary(self) -> str:
-        """Such as: 3 products, 41 parts, 118 operations, 96 precedences; time from "Task time"; 2 rows left out."""
+        """What was read, in one line.
+
+        For example: 3 products, 41 parts, 118 operations, 96 precedences; time from "Task time"; 2 rows left out.
+        """
         if self.instance is None:
             return ""
         operations = [operation for product in self.instance.products for operation in product.operations]

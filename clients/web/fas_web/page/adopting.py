@@ -17,7 +17,7 @@ from fas_web.planner import Planner
 
 
 async def study_of(planner: Planner, job_id: str) -> dict[str, Any] | None:
-    """None where the page could not have made that job, or the server is too old to give its cell back."""
+    """The study of a job, or None if the page could not have made it, or the server is too old to send its cell."""
     try:
         answer = await planner.call("GetJob", GetJobRequest(job_id=job_id, with_request=True))
     except InvalidInputError:

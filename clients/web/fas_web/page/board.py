@@ -17,7 +17,10 @@ _MOST_EMPTY = 20
 
 
 def of(shown: Shown) -> dict[str, Any] | None:
-    """For a takt, times are for one unit. Shares are of the longest bar."""
+    """The data of the board on which feeders are dragged.
+
+    Under a takt, its times are for one unit. Its shares are of the longest bar.
+    """
     solution, cell = shown.solution, shown.cell
     if not solution.HasField("plan"):
         return None
@@ -61,7 +64,7 @@ def _limit(solution: pb.Solution, full: float, units: float) -> dict[str, Any] |
 
 
 def _score(shown: Shown) -> str:
-    """Empty unless the changes have made a difference."""
+    """The objective's value now and before the user's changes, or nothing if they have made no difference."""
     solution, found = shown.solution, shown.job.solution
     value = objectives.value(solution) or 0.0
     before = found.max_load if objectives.is_max_load(solution) else found.value
@@ -77,7 +80,10 @@ def _change(now: float, before: float) -> str:
 
 
 def _wanted(shown: Shown) -> set[str]:
-    """A search for the fewest may be offered hundreds. A few empty ones stay, to move feeders to."""
+    """The stations to show.
+
+    A search for the fewest stations may be offered hundreds, so only a few empty ones stay, to move feeders to.
+    """
     ids = [station.id for station in shown.cell.stations]
     if shown.solution.objective != pb.OBJECTIVE_STATIONS:
         return set(ids)
@@ -88,7 +94,7 @@ def _wanted(shown: Shown) -> set[str]:
 
 
 def _feeders(shown: Shown, units: float) -> dict[str, list[tuple[str, str]]]:
-    """By station, each part with its assembly time there. That is not known without the job's cell."""
+    """Each station's parts, with their assembly times there. The times are empty without the job's cell."""
     work = shown.uses.work(shown.solution.plan) if shown.uses else None
     feeders = defaultdict(list)
     for feeder in shown.solution.plan.feeders:
@@ -98,7 +104,10 @@ def _feeders(shown: Shown, units: float) -> dict[str, list[tuple[str, str]]]:
 
 
 def _rule(broken: pb.Finding, parts: Set[str]) -> dict[str, Any]:
-    """In a sentence, with the parts and the stations to mark. A rule between parts quotes them."""
+    """A broken rule as a sentence, with the parts and the stations to mark.
+
+    A rule between parts quotes them in its message.
+    """
     subject = _SUBJECT.match(broken.field)
     quoted = [name for name in map(_unquoted, re.findall(_QUOTED, broken.message)) if name in parts]
     if subject is None:

@@ -27,7 +27,10 @@ def title_of(study: Study) -> str:
 
 
 def of_search(study: Study, read: Read, vary: tuple[str, str] | None = None) -> Command:
-    """No flag pins a feeder, so a search with pins takes the downloaded cell, which holds them."""
+    """The command that repeats a search or a comparison.
+
+    No flag pins a feeder, so a search with pins takes the downloaded cell, which holds them.
+    """
     needs = ["cell"] if study.pins else []
     verb = "compare" if vary else "schedule" if study.goal in NEEDING_A_SCHEDULE else "solve"
     if study.pins:
@@ -54,7 +57,7 @@ def of_changed_plan(shown: Shown) -> Command:
 
 
 def _command(study: Study, words: list[str], needs: list[str]) -> Command:
-    """`files` are those of the user's own that it reads, and `needs` the downloads."""
+    """A command as the page gets it. `files` are the user's own files that it reads, and `needs` the downloads."""
     source = study.source
     return {
         "line": shlex.join(["fas", *words]),
@@ -69,7 +72,7 @@ def _cell(source: Source) -> list[str]:
 
 
 def _path(name: str) -> str:
-    """So that it is taken for neither a flag nor a number."""
+    """A file's name, written so that the command takes it for neither a flag nor a number."""
     try:
         float(name)
     except ValueError:

@@ -16,7 +16,7 @@ def uses() -> dict[str, str]:
 
 
 def data() -> dict[str, Any]:
-    """`labels` has every setting, and `fields` those that the form asks for."""
+    """The table for the page's scripts. `labels` has every setting, and `fields` those that the form asks for."""
     return {
         "labels": {each.name: each.label for each in _settings()},
         "fields": {each.name: _field(each) for each in _settings() if each.has_field},

@@ -116,7 +116,7 @@ class Handlers:
         return downloads.attachment(command.file_name(command.title_of(question.study), "curve"), page.encode())
 
     async def jobs(self, planner: Planner, body: bytes) -> Response:
-        """Without those that are only the points of a curve."""
+        """A page of earlier jobs, without those that are only the rows of a comparison."""
         jobs: list[pb.Job] = []
         token = expect(_document(body).get("after", ""), str, "after")
         while True:

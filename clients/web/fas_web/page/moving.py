@@ -15,7 +15,7 @@ Step = tuple[str, str]  # an operation, and its station
 
 
 def moved(cell: Instance, uses: Uses, plan: Plan, moves: Iterable[Move]) -> Plan:
-    """A feeder that meets another of its part becomes one with it."""
+    """The plan after these moves. A feeder that is moved to another feeder of its part merges with it."""
     changed, line = Plan(), _places_on_a_line(cell)
     changed.CopyFrom(plan)
     routes = {route.product: route for route in changed.routes}
@@ -40,7 +40,10 @@ def _move_feeder(plan: Plan, move: Move) -> None:
 
 
 def _move_steps(route: Route, product: Product, operations: Container[str], move: Move, line: dict[str, int]) -> None:
-    """A product that may take any order would otherwise make a detour that nobody asked for."""
+    """Move a route's steps along with their feeder.
+
+    If the product has no fixed sequences, the steps are also rearranged, so that it makes no needless detour.
+    """
     carried = [step for step in route.steps if step.operation in operations and step.station == move.origin]
     for step in carried:
         step.station = move.destination
@@ -58,7 +61,7 @@ def _move_steps(route: Route, product: Product, operations: Container[str], move
 
 
 def _reinsert(steps: list[Step], step: Step, product: Product) -> None:
-    """Where its precedences allow and it adds the fewest trips, as near as may be to where it was."""
+    """Put a step where its precedences allow and it adds the fewest trips, as near as possible to where it was."""
     name, station = step
     steps.pop(was := steps.index(step))
     earlier = {before for each in product.operations if (each.id or each.part) == name for before in each.after}
@@ -74,7 +77,7 @@ def _reinsert(steps: list[Step], step: Step, product: Product) -> None:
 
 
 def _places_on_a_line(cell: Instance) -> dict[str, int]:
-    """Empty unless no link leads back."""
+    """Each station's position along a one-way line. It is empty for a cell that is not such a line."""
     if not cell.links or not all(link.one_way for link in cell.links):
         return {}
     graph: TopologicalSorter[str] = TopologicalSorter()

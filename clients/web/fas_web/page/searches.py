@@ -57,7 +57,7 @@ async def starting_plan(planner: Planner, study: Study, read: Read) -> Plan | No
 
 
 def pinned(cell: Instance, pins: Mapping[str, tuple[str, ...]]) -> Instance:
-    """A pin narrows where a part may stand, and never lifts one of the cell's own rules."""
+    """The cell with these pins. A pin narrows where a part may stand, and never lifts one of the cell's own rules."""
     if not pins:
         return cell
     narrowed = Instance()

@@ -17,7 +17,7 @@ _OVERHEAD = 1024
 
 
 class Recent(Generic[T]):
-    """Forgets what was used longest ago, once the sizes add up to more than `room`. The newest always stays."""
+    """A cache that forgets what was used longest ago, once the sizes add up to more than `room`. The newest stays."""
 
     def __init__(self, room: int) -> None:
         self._room = room
@@ -41,7 +41,7 @@ class Recent(Generic[T]):
 
 
 class Shelf:
-    """A file is found only with the credentials that it came with."""
+    """The uploaded files. A file is found only with the credentials that it came with."""
 
     def __init__(self) -> None:
         self._files = Recent[bytes](ROOM_FOR_FILES)

@@ -81,7 +81,7 @@ class Study:
 
 @dataclass(frozen=True)
 class Edits:
-    """`down` holds all the stations that the user has taken down, before this search too."""
+    """The changes made to a plan by hand. `down` also holds the stations that were taken down before this search."""
 
     moves: tuple[Move, ...]
     down: tuple[str, ...]

@@ -20,7 +20,10 @@ _MOST_EFFORT = 0.1  # of the time may go into fetching and drawing, which takes 
 
 
 async def frames(planner: Planner, job_id: str, cell: Instance | None) -> Lines:
-    """The last says only that the job has ended. Progress has no loads, so they come from the job's best plan."""
+    """The frames that show a running search. The last says only that the job has ended.
+
+    Progress has no loads, so these come from the job's best plan.
+    """
     job = await searches.job_of(planner, job_id)
     due, last_cost, phase, is_stale = 0.0, 0.0, pb.PHASE_UNSPECIFIED, False
     if job.state in (pb.JOB_STATE_QUEUED, pb.JOB_STATE_RUNNING):

@@ -28,7 +28,7 @@ class Question:
 
 @dataclass(frozen=True)
 class Stage:
-    """`job` is the search for the value `at`. Both are empty once the comparison is over."""
+    """How far a comparison has come. `job` is the search for the value `at`, and both are empty once it is over."""
 
     comparison: Comparison
     job: str = ""
@@ -40,7 +40,10 @@ class Stage:
 
 
 def question_from(document: dict[str, Any]) -> Question:
-    """It starts from no earlier plan. With another number of stations, pins and stations that are down mean nothing."""
+    """The comparison that the page asks for. It starts from no earlier job's plan.
+
+    If the number of stations is varied, the pins and the stations that are down mean nothing, and are dropped.
+    """
     name, setting, values = (expect(document.get(key), str, key) for key in ("id", "setting", "values"))
     study = replace(study_from(document.get("study")), start=None)
     if setting == "stations":
