@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from fas._findings import Code
-from fas.v1.solution_pb2 import Finding
+
+if TYPE_CHECKING:  # `fas --help` imports this module, and must not load protobuf.
+    from fas.v1.solution_pb2 import Finding
 
 _LEFT_OUT = re.compile(r"and (\d+) more")
 
