@@ -25,7 +25,7 @@ from fas_report.wording import count, number
 
 
 def show_reading(file: Path, table: TableFlags, flags: OutputFlags) -> Instance:
-    """Each column's role and each row left out, even of a file that is then refused."""
+    """Print each column's role and each row left out, even of a file that is then refused. Returns the cell."""
     found = inspect_file(file, **table.values)
     lines = [line for each in found.tables for line in _table_lines(each, is_refused=bool(found.errors))]
     if found.tables and found.summary:
@@ -70,7 +70,7 @@ def check_cell(client: Client, cell: Instance, flags: OutputFlags, report: Path 
 
 
 def evaluate(client: Client, cell: Instance, saved: Solution, file: SavedPlan) -> EvaluatePlanResponse:
-    """With each fault at its place in the user's file."""
+    """Have the service score a saved plan, and put each fault at its place in the user's file."""
     try:
         verdict = client.evaluate(cell, saved)
     except InvalidInputError as error:
@@ -115,7 +115,7 @@ def deliver(
 
 
 def _limits(cell: Instance) -> str:
-    """A saved schedule does not hold the flags that it was made with, and without them it would pass unchecked."""
+    """Say which limits the schedule was checked against. It does not hold the flags that it was made with."""
     held = {
         "buffers": any(each.HasField("buffer") for each in cell.stations),
         "pallets": cell.HasField("pallets"),
@@ -126,7 +126,7 @@ def _limits(cell: Instance) -> str:
 
 
 def _compare_figures(saved: Solution, scored: Solution) -> None:
-    """A plan that was edited leaves its file's figures behind."""
+    """Warn where the file's own figures differ from the plan's, as they do once the plan has been edited."""
     figures = [(OBJECTIVE_MAX_LOAD, saved.max_load, scored.max_load)] if saved.HasField("max_load") else []
     if saved.HasField("value") and scored.HasField("value") and not objectives.is_max_load(saved):
         figures.append((saved.objective, saved.value, scored.value))

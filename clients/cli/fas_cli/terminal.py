@@ -39,7 +39,7 @@ def symbol(fancy: str, plain: str) -> str:
 
 
 def show(lines: Iterable[Text], *, stderr: bool = False) -> None:
-    """As segments, since rich takes seconds to split one long text into its lines again."""
+    """Print the lines. They go as segments, since rich takes seconds to split one long text into lines again."""
     from rich.segment import Segment, Segments
 
     target, blank = console(stderr=stderr), styled("")
@@ -100,7 +100,7 @@ def hanging(rows: Sequence[tuple[str, Sequence[str]]]) -> list[Text]:
 
 
 def _broken(items: Sequence[str], used: int, margin: int, width: int) -> Iterator[str]:
-    """Each line's items, a space before each. `used` columns of the first line are taken, and `margin` of the rest."""
+    """Break items into lines, with a space before each. The first line has `used` columns taken, the rest `margin`."""
     from rich.cells import cached_cell_len
 
     first = 0

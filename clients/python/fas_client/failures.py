@@ -38,7 +38,7 @@ class Backoff:
 
 
 def is_outage(error: grpc.RpcError) -> bool:
-    """A server that stops may end its open calls as CANCELLED rather than UNAVAILABLE."""
+    """Whether the server is away. One that stops may end its open calls as CANCELLED rather than UNAVAILABLE."""
     return error.code() in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
 
 

@@ -45,7 +45,7 @@ class Checks:
         return self._read(request, unknown_fields(request) + self._beyond_limits(request), began)
 
     def stored_job(self, data: bytes) -> Checked:
-        """It was accepted under the limits of its day, so today's do not apply."""
+        """Read a stored job's request. It was accepted under the limits of its day, so today's do not apply."""
         began = time.thread_time()
         request = decode(pb.SubmitJobRequest, data)
         return self._read(request, unknown_fields(request), began)
@@ -86,7 +86,7 @@ class Checks:
         )
 
     def same_job(self, one: bytes, other: bytes) -> bool:
-        """Equal messages may differ as bytes, for one in the order of their maps."""
+        """Whether two requests are equal. Their bytes may still differ, for instance in the order of their maps."""
         return decode(pb.SubmitJobRequest, one) == decode(pb.SubmitJobRequest, other)
 
     def validate_instance(self, data: bytes) -> bytes:
@@ -106,7 +106,7 @@ class Checks:
         return contract.list_solvers(self._registry).SerializeToString()
 
     def _oversize(self, instance: Instance) -> Findings:
-        """Counts alone, before any array is made."""
+        """The findings about a cell beyond the server's limits. It only counts, so that no array is made first."""
         settings = self._settings
         sizes = [
             ("stations", "stations", len(instance.stations), settings.max_stations, "--max-stations"),

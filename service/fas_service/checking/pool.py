@@ -73,7 +73,7 @@ class Checkers:
         self._background = Background()
 
     async def start(self, *, warm: bool) -> None:
-        """Without `warm`, each process starts at its first question."""
+        """Start the checkers. Without `warm`, each process starts only at its first question."""
         if warm:
             await asyncio.gather(*(self.list_solvers(UNNAMED.name) for _ in self._all), return_exceptions=True)
 

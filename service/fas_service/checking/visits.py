@@ -22,7 +22,7 @@ _WORKER_BYTES, _THREAD_BYTES = 450, 250
 
 
 def units_to_schedule(instance: Instance, options: Options) -> dict[str, float]:
-    """By product. A faulty demand counts as none, and is left for the finding that names it."""
+    """The units of each product. A faulty demand counts as none, since another finding names it."""
     if options.objective not in map(Objective.Value, ENUM_NAMES_NEEDING_A_SCHEDULE):
         return {}
     ordered = ordered_units(instance.orders)
@@ -31,7 +31,7 @@ def units_to_schedule(instance: Instance, options: Options) -> dict[str, float]:
 
 
 def most_visits(instance: Instance, units: Mapping[str, float]) -> float:
-    """Each step may be a visit of its own. A unit without steps still takes room."""
+    """The most visits that a schedule can have. Each step may be one, and a unit without steps still takes room."""
     return sum(units.get(each.id, 0) * max(1, len(each.operations)) for each in instance.products) if units else 0
 
 
@@ -57,7 +57,7 @@ def too_many_visits(instance: Instance, units: Mapping[str, float], limit: int) 
 
 
 def threads_that_fit(wanted: int, visits: float, memory: int) -> int:
-    """As many as a worker with so many bytes has room for, and one at least."""
+    """The number of threads that a worker with so many bytes has room for, and one at least."""
     return max(1, int(min(wanted, (memory / visits - _WORKER_BYTES) / _THREAD_BYTES))) if visits else wanted
 
 

@@ -82,7 +82,7 @@ def evaluate_plan(
 
 
 def _reviewed(instance: Instance) -> tuple[Problem | None, Review]:
-    """Whoever changes a plan by hand sends the same cell with each change, so the last is kept unless it is huge."""
+    """Review a cell. The last is kept unless it is huge, since whoever edits a plan sends it again with each change."""
     data = instance.SerializeToString()
     if len(data) > _LARGEST_KEPT or len(instance.parts) * len(instance.stations) > _LARGEST_KEPT // 8:
         return review_instance(review := Review(), instance), review

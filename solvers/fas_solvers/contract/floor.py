@@ -16,7 +16,7 @@ from fas_solvers.problem import FloatArray, Floor, Problem
 
 
 def ordered_units(orders: Sequence[pb.Order]) -> Counter[str]:
-    """By product, for those that have orders."""
+    """The number of units that are ordered of each product that has orders."""
     units: Counter[str] = Counter()
     for order in orders:
         units[order.product] += max(0, order.quantity)
@@ -24,7 +24,7 @@ def ordered_units(orders: Sequence[pb.Order]) -> Counter[str]:
 
 
 def read_floor(review: Review, instance: pb.Instance, stations: Ids, products: Ids, travel: FloatArray) -> Floor:
-    """It means something only if the review has no errors."""
+    """Read the floor's rules and orders. The result means something only if the review has no errors."""
     buffer, changeover = np.full(len(stations.ids), np.inf), np.zeros(len(stations.ids))
     for number, station in enumerate(instance.stations):
         if station.HasField("buffer"):
@@ -85,7 +85,7 @@ def _check_orders(review: Review, orders: Sequence[pb.Order], ids: Ids, products
 
 
 def _check_demands(review: Review, instance: pb.Instance, products: Ids) -> None:
-    """A faulty quantity has its own finding, and is not also said to spoil the sum."""
+    """Check each demand against its orders. A faulty quantity has its own finding, and is not reported again here."""
     faulty = {order.product for order in instance.orders if order.quantity < 1}
     for name, units in ordered_units(instance.orders).items():
         if (number := products.index.get(name)) is None or name in faulty:

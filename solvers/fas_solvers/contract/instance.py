@@ -33,7 +33,7 @@ def read_instance(instance: Instance) -> tuple[Problem, tuple[Finding, ...]]:
 
 
 def review_instance(review: Review, instance: Instance) -> Problem | None:
-    """None if the review has any error by the end."""
+    """Check the instance and make its problem, or return None if the review has any error by the end."""
     review_fields(review, instance)
     if not _manageable(review, len(instance.stations), len(instance.parts)):
         return None
@@ -137,7 +137,7 @@ def _read_slots(review: Review, stations: Sequence[Station], ids: Ids, unlimited
 
 
 def _read_groups(review: Review, rule: str, groups: Sequence[PartGroup], parts: Ids) -> tuple[tuple[int, ...], ...]:
-    """Those that bind: two different parts or more."""
+    """The groups that bind anything, which are those of two different parts or more."""
     binding = []
     for number, group in enumerate(groups):
         field, uses = f"{rule}[{number}].parts", Counter(group.parts)
@@ -160,7 +160,7 @@ def _read_groups(review: Review, rule: str, groups: Sequence[PartGroup], parts: 
 
 
 def _read_move_limit(review: Review, instance: Instance, most: int) -> int | None:
-    """None where no plan could make more moves."""
+    """The limit on feeder moves, or None if no plan could make more moves than it allows."""
     if not instance.HasField("max_feeder_moves"):
         return None
     review.count("max_feeder_moves", instance.max_feeder_moves)

@@ -43,7 +43,7 @@ def read_travel(review: Review, links: Sequence[Link], stations: Ids) -> FloatAr
 
 
 def _span(is_reached: BoolArray) -> slice:
-    """From the first to the last of them. On a long one-way line that spares most of the work."""
+    """The slice from the first to the last of these stations. On a long one-way line it spares most of the work."""
     return slice(is_reached.argmax(), len(is_reached) - is_reached[::-1].argmax())
 
 

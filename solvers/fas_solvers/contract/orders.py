@@ -21,7 +21,7 @@ _LONGEST_CYCLE = 12
 
 
 class Orders(NamedTuple):
-    """Operations are numbered within the product."""
+    """The precedences and sequences of a product, whose operations are numbered within it."""
 
     precedences: list[tuple[int, int]]
     sequences: IntArray
@@ -32,7 +32,7 @@ class Orders(NamedTuple):
 def read_orders(
     review: Review, field: str, product: Product, entries: list[Operation], operations: Ids, parts: Collection[str]
 ) -> Orders:
-    """`entries` are the product's operations, which are dear to fetch from it again."""
+    """Read a product's precedences and sequences. `entries` are its operations, which are slow to fetch again."""
     precedences = _precedences(review, entries, operations)
     order = _sorted(review, operations, precedences)
     if product.sequences:
@@ -58,7 +58,7 @@ def _precedences(review: Review, entries: list[Operation], operations: Ids) -> l
 
 
 def _sorted(review: Review, operations: Ids, precedences: list[tuple[int, int]]) -> Sequence[int]:
-    """An order that keeps the precedences; an empty one if they hold a cycle."""
+    """A sequence that keeps the precedences, or an empty one if they hold a cycle."""
     if all(earlier < later for earlier, later in precedences):
         return range(len(operations.ids))
     earlier_than: dict[int, set[int]] = {operation: set() for operation in range(len(operations.ids))}
@@ -98,7 +98,7 @@ def breadth_first(earlier_than: dict[int, set[int]]) -> list[int]:
 
 
 def _report_cycles(review: Review, operations: Ids, earlier_than: dict[int, set[int]], cycle: list[int]) -> None:
-    """Each search costs a pass through the product, so only the first few cycles are named."""
+    """Report the first few cycles only, since finding each costs a pass through the product."""
     for _ in range(10):
         names = [quote(operations.ids[operation]) for operation in reversed(cycle)]
         if len(names) > _LONGEST_CYCLE:
@@ -125,7 +125,7 @@ def _listed(
     precedences: list[tuple[int, int]],
     parts: Collection[str],
 ) -> list[tuple[int, ...]]:
-    """The sound sequences, each once."""
+    """The product's valid sequences, each once."""
     rows: dict[tuple[int, ...], None] = {}
     for number, sequence in enumerate(product.sequences):
         where = f"{field}.sequences[{number}]"

@@ -42,7 +42,7 @@ def write_plan(problem: Problem, plan: Plan) -> pb.Plan:
 
 
 def fill_plan(message: pb.Plan, problem: Problem, plan: Plan) -> None:
-    """In place, which spares a large plan a copy."""
+    """Write the plan into an existing message, which spares copying a large plan."""
     message.SetInParent()
     feeders = np.sort(feeders_of(problem, plan)) if len(plan.spares) else feeders_of(problem, plan)
     parts, stations = (column.tolist() for column in np.divmod(feeders, problem.station_count))
@@ -108,7 +108,7 @@ def _read_routes(
     stands: dict[int, list[int]],
     done_at: dict[int, int],
 ) -> list[int]:
-    """The order. Adds to `done_at` the station of each operation whose part has several feeders."""
+    """The plan's sequence of operations. Adds to `done_at` the station of each whose part has several feeders."""
     products, first = index_of(problem.product_ids), problem.first_operation.tolist()
     orders: dict[int, tuple[int, ...]] = {}
     for number, route in enumerate(plan.routes):

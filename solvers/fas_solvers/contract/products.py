@@ -102,7 +102,10 @@ class Products:
                 self._station_work[parts[number]] += demand * times
 
     def _times(self, field: str, operation: Operation, part: int) -> FloatArray:
-        """[station] Where the part cannot stand and no time is given, the least one given stands in."""
+        """[station] An operation's times.
+
+        Where its part cannot stand and no time is given, the least given stands in.
+        """
         review, stations = self._review, self._stations
         given: dict[int, float] = {}
         for name, time in sorted(operation.station_times.items()):

@@ -46,7 +46,7 @@ class Review:
         return InvalidInputError(self.errors)
 
     def unknown(self, field: str, name: str, what: str, known: Collection[str]) -> None:
-        """`what` is such as "a station"."""
+        """Report a name that is not among `known`. `what` says what it should be, such as "a station"."""
         if not name:
             self.error(field, f"is empty; name {what}", Code.MISSING)
             return
@@ -66,7 +66,7 @@ class Review:
         return f"; did you mean {quote(plain[near[0]])}?" if near else ""
 
     def amount(self, field: str, value: float) -> float:
-        """A time or a demand; 0 in place of a faulty one."""
+        """Check a time or a demand, and return it, or 0 in place of a faulty one."""
         if 0 <= value <= LARGEST_NUMBER:
             return value
         if math.isfinite(value) and value > 0:

@@ -107,7 +107,7 @@ def _visits(message: pb.Schedule) -> Iterator[pb.Visit]:
 
 
 def _columns(message: pb.Schedule, *names: str) -> FloatArray:
-    """[name, visit] In batches, since Python's view of a visit is several times its size."""
+    """[name, visit] These fields of all visits. They are read in batches, as a visit in Python takes much memory."""
     visits, batches = _visits(message), [np.zeros((len(names), 0))]
     while batch := list(islice(visits, _BATCH)):
         batches.append(np.array([np.fromiter(map(attrgetter(name), batch), np.float64, len(batch)) for name in names]))

@@ -19,7 +19,7 @@ _BATCH = 20_000
 
 
 def fill_summary(message: pb.Schedule, line: Timeline) -> None:
-    """All but the units."""
+    """Write all of the schedule but its units."""
     message.SetInParent()
     message.makespan, message.lateness = line.makespan, line.lateness
     times = (each.tolist() for each in (line.order_starts(), line.order_ends, line.order_lateness()))
@@ -54,7 +54,7 @@ def encoded_units(line: Timeline) -> bytes:
 
 
 def _visit_heads(line: Timeline) -> tuple[NDArray[np.object_], IntArray]:
-    """[visit] The bytes before its times, and its whole size."""
+    """[visit] The encoded bytes before each visit's times, and the visit's whole size."""
     names = line.problem.station_ids
     kinds, kind = np.unique(line.schedule.steps * len(names) + line.station, return_inverse=True)
     heads = []
@@ -66,7 +66,7 @@ def _visit_heads(line: Timeline) -> tuple[NDArray[np.object_], IntArray]:
 
 
 def _unit_heads(line: Timeline, sizes: IntArray) -> NDArray[np.object_]:
-    """[unit] The bytes before its visits, which take `sizes`."""
+    """[unit] The encoded bytes before each unit's visits. `sizes` are the bytes that those visits take."""
     schedule, orders = line.schedule, (*line.floor.order_ids, "")
     owner = np.unique(schedule.product * len(orders) + schedule.order + 1, return_inverse=True)[1]
     _, examples, kind = np.unique(owner << 32 | sizes, return_index=True, return_inverse=True)
@@ -78,7 +78,7 @@ def _unit_heads(line: Timeline, sizes: IntArray) -> NDArray[np.object_]:
 
 
 def _encoded_times(line: Timeline) -> NDArray[Any]:
-    """[visit] A time of 0 is written too, which gives all the same size."""
+    """[visit] Each visit's encoded times. A time of 0 is written too, so that all have the same size."""
     records = np.empty(len(line.start), _ENCODED_TIMES)
     for name, times in zip(_TIMES, (line.start, line.tidy_ends(), line.leave), strict=True):
         records[f"{name} tag"] = pb.Visit.DESCRIPTOR.fields_by_name[name].number << 3 | _DOUBLE

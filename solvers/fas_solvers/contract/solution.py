@@ -25,7 +25,7 @@ from fas_solvers.running.outcome import Outcome, Progress, Status
 
 
 def write_solution(problem: Problem, outcome: Outcome, warnings: Iterable[Finding] = ()) -> pb.Solution:
-    """`warnings` are those of the request."""
+    """The solution for an outcome. `warnings` are those about the request."""
     solution, units = write_solution_and_units(problem, outcome, warnings)
     if units:
         solution.schedule.MergeFromString(units)
@@ -96,12 +96,12 @@ def write_progress(problem: Problem, progress: Progress, *, with_plan: bool) -> 
 
 
 def write_findings(findings: Iterable[Finding]) -> list[pb.Finding]:
-    """A plugin's error may hold any string, and protobuf takes only those that UTF-8 can encode."""
+    """The findings as messages. Text that UTF-8 cannot encode, which a plugin's error may hold, is replaced."""
     return [finding(each.field, each.advice, each.code) for each in findings]
 
 
 def fill_figures(solution: pb.Solution, problem: Problem, plan: Plan, evaluation: Evaluation) -> None:
-    """The plan, and all that follows from it alone."""
+    """Write the plan, and all the figures that follow from it alone."""
     names, top = problem.station_ids, evaluation.max_load
     fill_plan(solution.plan, problem, plan)
     solution.max_load = top
@@ -126,7 +126,7 @@ def fill_figures(solution: pb.Solution, problem: Problem, plan: Plan, evaluation
 
 
 def _fill_moves(solution: pb.Solution, problem: Problem, plan: Plan) -> None:
-    """A feeder comes from a station that its part leaves, for as long as there are such."""
+    """Write the feeder moves. Each new feeder comes from a station that its part leaves, while there are any."""
     if not len(moved := moved_feeders(problem, plan)):
         return
     left: defaultdict[int, list[str]] = defaultdict(list)

@@ -15,7 +15,7 @@ from fas_solvers.messages.wording import place
 
 
 def unknown_fields(message: Message, path: str = "") -> list[Finding]:
-    """At any depth. `path` is the place of the message itself."""
+    """A finding for each unknown field, at any depth. `path` is the place of the message itself."""
     known = type(message)()
     known.CopyFrom(message)
     known.DiscardUnknownFields()

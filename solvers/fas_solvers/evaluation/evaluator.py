@@ -46,7 +46,7 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
 
 
 def evaluate_with_timeline(problem: Problem, plan: Plan) -> tuple[Evaluation, Timeline | None]:
-    """There is a timeline if the plan has a schedule that can be laid along its routes."""
+    """As `evaluate`, and also give the timeline, if the plan has a schedule that can be laid along its routes."""
     evaluation = _evaluate_plan(problem, plan)
     if plan.schedule is None or evaluation.max_load == math.inf:
         return evaluation, None
@@ -295,7 +295,7 @@ def _too_many_moves(problem: Problem, plan: Plan) -> Iterator[Finding]:
 
 
 def _out_of_order(problem: Problem, order: IntArray) -> Iterator[Finding]:
-    """A product that breaks a precedence is not also said to be off its list, which follows from that."""
+    """The broken precedences and sequences. A product that breaks a precedence is not also said to be off its list."""
     faulty = set()
     if len(problem.precedences):
         position = np.empty_like(order)

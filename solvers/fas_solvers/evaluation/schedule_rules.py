@@ -26,7 +26,7 @@ def broken_by(timeline: Timeline) -> Iterator[Finding]:
 
 
 def first_few(is_broken: BoolArray, describe: Callable[[int], Finding]) -> Iterator[Finding]:
-    """One slip can spoil a million visits."""
+    """Describe the first few that are broken, and count the rest, since one mistake can spoil a million visits."""
     found = is_broken.nonzero()[0]
     yield from map(describe, found[:_MOST_OF_A_KIND].tolist())
     if len(found) > _MOST_OF_A_KIND:

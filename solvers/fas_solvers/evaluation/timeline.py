@@ -30,7 +30,7 @@ class StationTimes(NamedTuple):
 
 
 class Timeline:
-    """For a schedule in which `malformed` finds nothing. Arrays are by visit, unless they say otherwise."""
+    """A schedule laid along its routes, once `malformed` has found nothing. Arrays are by visit unless marked."""
 
     def __init__(self, problem: Problem, plan: Plan, schedule: Schedule) -> None:
         assert problem.floor is not None
@@ -82,13 +82,13 @@ class Timeline:
 
     @cached_property
     def order_ends(self) -> FloatArray:
-        """[order] 0 for one whose product has no operations."""
+        """[order] When each order's last unit is done, or 0 if its product has no operations."""
         ends = np.zeros(len(self.floor.order_ids) + 1)
         np.maximum.at(ends, self._order, self.leave[self.last])
         return ends[:-1]
 
     def order_starts(self) -> FloatArray:
-        """[order] As `order_ends`."""
+        """[order] When each order's first unit starts, or 0 if its product has no operations."""
         starts = np.append(self.order_ends, 0.0)
         np.minimum.at(starts, self._order, self.start[self.first])
         return starts[:-1]
@@ -101,7 +101,7 @@ class Timeline:
         return float(self.order_lateness().sum())
 
     def tidy_ends(self) -> FloatArray:
-        """So that rounding alone never makes a unit block its station, or leave before it is done."""
+        """Remove rounding errors from the ends, so that they never make a unit block its station or leave too soon."""
         return np.where(np.abs(self.leave - self.end) <= self.tolerance, self.leave, self.end)
 
     def station_times(self) -> StationTimes:
@@ -124,7 +124,7 @@ def visit_place(schedule: Schedule, visit: int) -> str:
 
 
 def malformed(problem: Problem, schedule: Schedule) -> Finding | None:
-    """Why it cannot even be laid along the routes of a plan."""
+    """Why the schedule cannot even be laid along the routes of a plan, or None if it can."""
     if not isinstance(schedule, Schedule) or problem.floor is None:
         return Finding("schedule", "must be a Schedule, for a problem that has a floor", Code.MALFORMED)
     units, visits, first = schedule.product.size, schedule.steps.size, schedule.first_visit

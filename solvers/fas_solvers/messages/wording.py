@@ -16,7 +16,7 @@ def quote(text: str) -> str:
 
 
 def listing(texts: Iterable[str], last: str = " and ") -> str:
-    """`"A", "B" and "C"`. A long list is cut short, and says by how many."""
+    """The texts as a list in words, such as `"A", "B" and "C"`. A long list is cut short, and says by how many."""
     texts = list(texts)
     shown = [quote(text) for text in texts[:_MOST_IDS]]
     if len(texts) > _MOST_IDS:

@@ -44,14 +44,14 @@ class _Line:
 
 
 def reader_for(text: str) -> LineReader | None:
-    """By content, for a line that was saved under another name, such as .txt."""
+    """The reader that the text's content calls for, since a line may be saved under another name, such as .txt."""
     if _ALB_SECTION.search(text[:2000]):
         return read_alb
     return read_in2 if _IN2_START.match(text[:2000]) else None
 
 
 def read_in2(text: str, path: Path, context: Context) -> Instance:
-    """The task count, a time for each task, then arcs up to `-1,-1`. Whatever follows is a note."""
+    """Read an .IN2 file: the number of tasks, a time for each, then precedences up to `-1,-1`. The rest is a note."""
     lines, faults = _lines(text, path), context.faults
     count = lines[0].count("tasks")
     end = next((index for index, line in enumerate(lines) if _END_MARK.match(line.text)), None)
@@ -67,7 +67,7 @@ def read_in2(text: str, path: Path, context: Context) -> Instance:
 
 
 def _read_workers(lines: list[_Line], count: int, path: Path, context: Context) -> Instance:
-    """The same with a time for each worker on a task's line, or Inf. The first worker stands at S1, and so on."""
+    """Read an .IN2 file with a time, or Inf, for each worker on a task's line. The first worker stands at S1."""
     options, faults = context.options, context.faults
     workers = len(lines[1].text.split())
     pattern = r"\s+".join([r"(\d{1,15}(?:\.\d+)?|[Ii]nf)"] * workers)
@@ -98,7 +98,7 @@ def _read_workers(lines: list[_Line], count: int, path: Path, context: Context) 
 
 
 def read_alb(text: str, path: Path, context: Context) -> Instance:
-    """Sections headed `<name>`, up to `<end>`."""
+    """Read an .alb file, which has sections headed `<name>`, up to `<end>`."""
     options, faults = context.options, context.faults
     sections = _sections(_lines(text, path), path, faults)
     for name in ("number of tasks", "task times"):

@@ -36,7 +36,7 @@ class Source:
 
 
 def load(path: Path, options: Options, faults: Faults, is_text: Callable[[str], bool] | None = None) -> Text | Book:
-    """JSON, and whatever `is_text` knows, as text; anything else as sheets. Of a folder, its CSV files."""
+    """Load JSON, and whatever `is_text` knows, as text, and anything else as sheets. A folder gives its CSV files."""
     if is_folder(path):
         return _open_folder(path, options, faults)
     data = read_bytes(path)
@@ -106,7 +106,7 @@ def _open_workbook(data: bytes, path: Path) -> Book:
 
 
 def _listed(folder: Path) -> list[Path]:
-    """Without what spreadsheets and file managers leave behind, such as .~lock.parts.csv# and ~$parts.xlsx."""
+    """A folder's files, without what other programs leave behind, such as .~lock.parts.csv# and ~$parts.xlsx."""
     try:
         return sorted(path for path in folder.iterdir() if path.name[0] not in ".~")
     except OSError as error:

@@ -28,17 +28,17 @@ class Clock:
         return cls(start, seconds)
 
     def time_of(self, when: datetime) -> float:
-        """A date with no time zone is in that of the start."""
+        """The cell's time at a date. A date with no time zone is in the zone of the start."""
         when = when if when.tzinfo else when.replace(tzinfo=self.start.tzinfo)
         return (when - self.start) / timedelta(seconds=self.seconds)
 
     def reaches(self, time: float) -> bool:
-        """Whether the calendar goes as far."""
+        """Whether this time of the cell has a date that Python can hold."""
         start = self.start.replace(tzinfo=None)
         return (datetime.min - start).days + 2 < time * self.seconds / 86_400 < (datetime.max - start).days - 1
 
     def date_of(self, time: float) -> datetime:
-        """To the nearest second, as the plant's clocks show it."""
+        """The date at a time of the cell, to the nearest second, as the plant's clocks show it."""
         return (self.start + timedelta(seconds=time * self.seconds + 0.5)).replace(microsecond=0, tzinfo=None)
 
 

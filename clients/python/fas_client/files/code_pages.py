@@ -36,7 +36,7 @@ _MOST = 4
 
 
 def propose(data: bytes) -> tuple[str, ...]:
-    """The likeliest first."""
+    """The code pages that the bytes could be in, the likeliest first."""
     from charset_normalizer import from_bytes
 
     sample = b" ".join(list(dict.fromkeys(_RUN.findall(data[:1_000_000])))[:2000])

@@ -47,14 +47,14 @@ _WORD = re.compile(rb"[A-Za-z0-9\x80-\xff]+")
 
 @dataclass(frozen=True)
 class Text:
-    """With `proposed` code pages, only the ASCII in `content` can be trusted: the rest stands for bytes."""
+    """Decoded text. If code pages are `proposed`, only the ASCII in `content` is sure: the rest stands for bytes."""
 
     content: str
     proposed: tuple[str, ...] = ()
 
 
 def decode(data: bytes, encoding: str | None, place: str, faults: Faults) -> Text:
-    """A byte-order mark outranks `encoding`, so that one option serves a folder of files saved in different ways."""
+    """Decode a file. A byte-order mark outranks `encoding`, so that one setting serves a folder of mixed files."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _unmarked_utf16(data)
     try:
         return Text(data.decode(encoding or "utf-8").lstrip("\ufeff"))

@@ -38,7 +38,7 @@ class Faults:
         self._topics: set[str] = set()
 
     def is_first(self, topic: str) -> bool:
-        """True once for each topic, for what would otherwise be said of every row."""
+        """Whether this topic comes up for the first time. It keeps a warning from being repeated for every row."""
         is_new = topic not in self._topics
         self._topics.add(topic)
         return is_new

@@ -47,7 +47,7 @@ _Job = list[list[_Choice]]
 
 
 def is_job_shop(text: str) -> bool:
-    """By its first lines. An .IN2 file begins with one number, and a table's rows are as wide as each other."""
+    """Whether the first lines are a job shop's. An .IN2 file begins with one number, and a table has even rows."""
     lines = _lines(text[:_HEAD], Path())
     notes = list(takewhile(lambda line: not _HEADER.fullmatch(line.text), lines))
     if len(lines) < len(notes) + 2 or any(line.numbers or _heads_a_table(line.text) for line in notes):
@@ -63,7 +63,7 @@ def is_job_shop(text: str) -> bool:
 
 
 def read_job_shop(text: str, path: Path, context: Context) -> Instance:
-    """The numbers of jobs and machines, and then the jobs in one of three forms. Notes may stand above and below."""
+    """Read the numbers of jobs and machines, then the jobs in one of three forms. Notes may stand above and below."""
     lines = _lines(text, path)
     at = next((index for index, line in enumerate(lines) if _HEADER.fullmatch(line.text) or line.numbers), 0)
     if not lines or not (match := _HEADER.fullmatch(lines[at].text)):
@@ -101,7 +101,7 @@ def _heads_a_table(text: str) -> bool:
 
 
 def _body(lines: list[_Line]) -> list[_Line]:
-    """Up to the notes at the end. Of words, it holds only Taillard's two headings."""
+    """The lines up to the notes at the end. The only words among them are Taillard's two headings."""
     body = list(takewhile(lambda line: line.numbers or _TAILLARD_HEADING.fullmatch(line.text), lines))
     rest = lines[len(body) :]
     if rest and rest[0].text.casefold().startswith("processing times"):
@@ -119,7 +119,7 @@ def _body(lines: list[_Line]) -> list[_Line]:
 
 
 def _is_bare_taillard(body: list[_Line], count: int, machines: int) -> bool:
-    """A block of times and one of machines, with no headings."""
+    """Whether the lines are a block of times and a block of machines, with no headings."""
     if len(body) != 2 * count or any(len(line.text.split()) != machines for line in body):
         return False
     return all(sorted(line.numbers or ()) == list(range(1, machines + 1)) for line in body[count:])
@@ -151,7 +151,7 @@ def _taillard_jobs(body: list[_Line], header: _Line, count: int, machines: int) 
 
 
 def _routed_jobs(body: list[_Line], header: _Line, count: int, machines: int, faults: Faults) -> list[_Job]:
-    """Pairs of machine and time: a line for each job, or else as many pairs for each as there are machines."""
+    """Read jobs as pairs of machine and time: a line for each job, or else one pair for each machine in every job."""
     rows = [[(number, line) for number in line.numbers or ()] for line in body]
     if len(rows) != count:
         stream = [each for row in rows for each in row]
@@ -197,7 +197,7 @@ def _are_flexible(body: list[_Line], machines: int) -> bool:
 
 
 def _flexible_jobs(body: list[_Line], header: _Line, count: int) -> list[_Job]:
-    """A job may go on over several lines, but begins a line of its own."""
+    """Read the jobs of a flexible shop. Each begins a line of its own, and may go on over several."""
     stream = [(number, line) for line in body for number in line.numbers or ()]
     jobs: list[_Job] = []
     at = 0
@@ -234,7 +234,7 @@ def _flexible_job(stream: Sequence[tuple[float, _Line]], at: int) -> tuple[_Job,
 
 
 def _first_machine(jobs: list[_Job], machines: int, usual: int, path: Path, faults: Faults) -> int:
-    """The form's own way of counting, unless the numbers show the other."""
+    """The number of the first machine: the format's usual one, unless the file's numbers show otherwise."""
     used = {choice.machine for job in jobs for step in job for choice in step}
     if (0 in used) == (machines in used) or (first := int(machines in used)) == usual:
         return usual

@@ -57,7 +57,7 @@ def holds_only(path: Path, message: Message, headers: Headers) -> bool:
 
 
 def _begins_as_saved(path: Path, headers: Headers) -> bool:
-    """A long schedule is known by its beginning, or by its sheets' names. Reading it all would outlast the search."""
+    """Whether a file begins as a saved schedule does, or has its sheets. Reading it all would outlast the search."""
     with path.open("rb") as file:
         head = file.read(4096)
     if path.suffix.lower() == ".json":

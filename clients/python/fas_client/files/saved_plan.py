@@ -35,7 +35,10 @@ class SavedPlan:
     units: UnitPlaces | None
 
     def locate(self, findings: Iterable[Finding], *, are_broken_rules: bool = False) -> None:
-        """In place. Only in a broken rule does `parts["P"]` speak of the plan's feeder, and not of the cell."""
+        """Move the findings to the file's rows, in place.
+
+        `parts["P"]` means the plan's feeder only in a broken rule.
+        """
         for finding in findings:
             if self.units is not None:
                 name_units(finding, self.units)
@@ -67,7 +70,7 @@ class SavedPlan:
         return Place.of(self.rows.feeder_sheet).in_row(self.rows.feeders[number])
 
     def _step_row(self, key: str, step: str | None, message: str) -> Place:
-        """A finding about a whole route goes to the first step that it names."""
+        """The row of a step. A finding about a whole route goes to the first step that it names."""
         assert self.rows is not None
         routes = self.solution.plan.routes
         number = _number(key, [route.product for route in routes])
@@ -80,7 +83,10 @@ class SavedPlan:
 
 
 def name_units(fault: Finding, places: UnitPlaces | None) -> None:
-    """In place, for a fault of a schedule. `places` are those of one that was read from tables."""
+    """Reword a schedule's fault in place, with the units' numbers as users see them.
+
+    `places` are those of its tables.
+    """
     if not (match := _IN_SCHEDULE.fullmatch(fault.field)):
         return
 

@@ -27,7 +27,7 @@ def load_limit(instance: Instance, takt: float) -> float:
 
 
 def cut_to_takt(instance: Instance, layout: Options, faults: Faults) -> None:
-    """Keep the first of the stations that `add_stations` has made: enough for a plan, if any number has one."""
+    """Keep only as many of the stations from `add_stations` as are sure to have a plan, if any number of them has."""
     assert layout.takt is not None
     last, limit = _last_named(instance), load_limit(instance, layout.takt)
     count = min(last + _enough(_with_demands(instance), layout, limit, is_plain=not last), MOST_FOR_A_TAKT)
@@ -43,7 +43,7 @@ def cut_to_takt(instance: Instance, layout: Options, faults: Faults) -> None:
 
 
 def _with_demands(instance: Instance) -> Instance:
-    """A copy that states the demands which only the orders give."""
+    """A copy of the cell that states the demands which only its orders give."""
     if not instance.orders:
         return instance
     stated, ordered = Instance(), ordered_units(instance)
@@ -85,7 +85,10 @@ def _most_feeders(instance: Instance) -> dict[str, int]:
 
 
 def _unmergeable(instance: Instance, layout: Options, limit: float, feeders: dict[str, int]) -> float:
-    """In a plan with the fewest stations no two neighbours could be one, so each pair is over a limit or kept apart."""
+    """How many stations a plan with the fewest stations can have at most.
+
+    In such a plan no two neighbours could be merged, so each pair is over a limit or is kept apart.
+    """
     if not 0 < limit < math.inf:
         return math.inf
     products, hop = instance.products, layout.travel or 0.0
@@ -124,7 +127,7 @@ def _filled_in_turn(instance: Instance, layout: Options, limit: float) -> int | 
 
 
 def _in_order(parts: Iterable[str], products: Iterable[Product]) -> list[str] | None:
-    """An order of the parts that suits every product, if there is one."""
+    """A sequence of the parts that suits every product, if there is one."""
     earlier: dict[str, list[str]] = {part: [] for part in parts}
     for product in products:
         part_of = {operation.id or operation.part: operation.part for operation in product.operations}

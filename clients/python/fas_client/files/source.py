@@ -67,7 +67,10 @@ def name_of(path: Path) -> str:
 
 
 def is_workbook(data: bytes) -> bool:
-    """By content, since exports are often named .xls whatever they hold."""
+    """Whether the bytes are a workbook's.
+
+    The name is no guide, since exports are often named .xls whatever they hold.
+    """
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
@@ -80,7 +83,7 @@ def check_total(place: str, cells: int) -> None:
 
 
 def check_extent(place: str, rows: int, columns: int) -> None:
-    """A sheet is held as a full rectangle, so one far cell costs as much as a full sheet."""
+    """Refuse a sheet that is too large. It is held as a rectangle, so one far cell costs as much as a full sheet."""
     if rows > limits().rows:
         raise refusal(place, f"too large: {rows:,} rows, and the limit is {limits().rows:,}", Code.TOO_LARGE)
     if rows * columns > limits().cells:

@@ -78,7 +78,7 @@ class Visits:
         return self.first[units] + self.counts[units] - 1
 
     def number(self, rows: Indices) -> Indices:
-        """Of each visit within its unit, from 1."""
+        """The number of each visit within its unit, from 1."""
         return rows - self.first[self.unit[rows]] + 1
 
     @cached_property
@@ -100,7 +100,7 @@ class Visits:
 
 
 def dates(clock: Clock, times: NDArray[np.float64]) -> NDArray[np.datetime64]:
-    """`Clock.date_of`, for many."""
+    """The date of each of these times, as `Clock.date_of` gives it."""
     seconds = np.floor(times * clock.seconds + clock.start.microsecond / 1e6 + 0.5).astype("timedelta64[s]")
     found: NDArray[np.datetime64] = np.datetime64(clock.start.replace(tzinfo=None), "s") + seconds
     return found

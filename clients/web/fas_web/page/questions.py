@@ -23,7 +23,7 @@ _NO_DUE_TIMES = "no order has a due time, so nothing can be late; add " + fix(or
 
 
 async def about(planner: Planner, reader: Reader, study: Study) -> dict[str, Any]:
-    """`needs` are the settings without which there is no cell yet. They are questions, and not among the `errors`."""
+    """What the page shows of a study. `needs` are the settings to ask for, which are not listed among the `errors`."""
     read, needs, verdict = await reader.read(planner, study.source), [], ValidateInstanceResponse()
     layout = _layout(read.layout)
     if _asks(read.errors, "stations"):
@@ -73,5 +73,5 @@ def facts(cell: Instance) -> dict[str, Any]:
 
 
 def _layout(layout: Options | None) -> dict[str, Any] | None:
-    """What the file implies, for the form to show in place of an answer."""
+    """The stations and layout that the file implies, which the form shows until the user gives others."""
     return None if layout is None else {"stations": layout.stations, "layout": layout.layout}

@@ -35,7 +35,7 @@ _ROOM_FOR_CELLS = 64 * MB  # as they are sent, which is about a fifth of what th
 
 @dataclass(frozen=True)
 class Read:
-    """`cell` is None if there are `errors`. It is shared between requests, so change only a copy.
+    """What was read from the files. `cell` is None if there are `errors`. It is shared, so change only a copy.
 
     `layout` holds the options by which the stations were made, unless the file lists them.
     """
@@ -73,7 +73,7 @@ class Folder:
         return next((self.path / each.name for each in self.source.files if each.use == use), None)
 
     def keywords(self) -> dict[str, Any]:
-        """Those of `read_instance`."""
+        """The keywords for `read_instance`, from the settings and the files beside the cell."""
         keywords: dict[str, Any] = dict(self.source.settings)
         tables = {use: path for use in SIDE_TABLES if (path := self.file_for(use))}
         for use in tables.keys() & keywords.keys():
@@ -113,7 +113,7 @@ class Reader:
 
 @contextmanager
 def laid_out(source: Source, contents: list[bytes]) -> Iterator[Folder]:
-    """A refusal from the block names the files as their sender does."""
+    """Write the uploads to a temporary folder. A refusal from the block names the files as their sender does."""
     with TemporaryDirectory(prefix="fas-") as name:
         folder = Folder(Path(name), source)
         try:

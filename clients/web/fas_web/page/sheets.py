@@ -26,7 +26,7 @@ Remarks = dict[int, list[dict[str, Any]]]
 
 
 def shown(reading: Reading, table: TableReading, found: Inspection, context: Context) -> dict[str, Any]:
-    """Rows count from 1. `menu` says which roles the columns may be given, if any."""
+    """A table as the page shows it. Rows count from 1, and `menu` says which roles the columns may be given, if any."""
     values, remarks = reading.sheet.rows, _remarks(Place.of(reading.sheet.place), found)
     reasons = {each.row: each.reason for each in table.rows_left_out}
     width = max(len(reading.headings), max(map(len, values), default=0))
@@ -59,7 +59,7 @@ def shown(reading: Reading, table: TableReading, found: Inspection, context: Con
 
 
 def of_cell(cell: Instance) -> list[dict[str, Any]]:
-    """For a file that holds no table, such as JSON: the sheets that it would have as a workbook."""
+    """The sheets that a cell would have as a workbook, to show for a file that holds no table, such as JSON."""
     if sum(len(product.operations) for product in cell.products) > _MOST_OPERATIONS:
         cell = deepcopy(cell)
         for product in cell.products:
@@ -86,7 +86,7 @@ def _of_draft(draft: Draft) -> dict[str, Any]:
 
 
 def _columns(reading: Reading, width: int) -> list[dict[str, Any]]:
-    """`name` is what `--column` takes: the heading, or the letter where that would not single the column out."""
+    """Describe each column. `name` is what `--column` takes: the heading or, if that is not unique, the letter."""
     roles = reading.read_columns()
     texts = [heading.text for heading in reading.headings] + [""] * width
     return [

@@ -31,7 +31,7 @@ _COMPACT = re.compile(r"(20\d\d)(\d\d)(\d\d)", re.ASCII)
 
 
 class Moment(NamedTuple):
-    """Without `has_time`, `when` is the midnight that begins the day."""
+    """A date, perhaps with a time of day. Without `has_time`, `when` is the midnight that begins the day."""
 
     when: datetime
     has_time: bool
@@ -53,13 +53,13 @@ def certain_date(value: object) -> Moment | None:
 
 
 def compact_date(text: str) -> Moment | None:
-    """Such as 20260302, which could as well be a number."""
+    """The date in a value such as 20260302, which could as well be a number."""
     match = _COMPACT.fullmatch(text)
     return _moment(match[1], match[2], match[3], None) if match else None
 
 
 def time_of_day(value: object) -> timedelta | None:
-    """Since midnight, for a value that is only that."""
+    """The time since midnight, for a value that holds only a time of day."""
     if isinstance(value, timedelta):
         return value if timedelta() <= value <= timedelta(days=1) else None
     match = _TIME.fullmatch(str(value)) if isinstance(value, str | time) else None
@@ -100,7 +100,7 @@ def _moment(year: str, month: str, day: str, clock: re.Match[str] | None) -> Mom
 
 
 def _since_midnight(clock: re.Match[str]) -> timedelta | None:
-    """24:00 is the end of the day."""
+    """The time since midnight of a clock time. 24:00 is the end of the day."""
     hour = int(clock["hour"])
     if clock["half"]:
         if not 1 <= hour <= 12:

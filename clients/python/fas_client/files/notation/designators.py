@@ -17,7 +17,7 @@ _MAX_RANGE = 2000
 
 
 def designators(text: str) -> list[str]:
-    """Each one that the text lists, with its ranges written out."""
+    """The designators that the text lists, with its ranges written out."""
     if _PLAIN_LIST.fullmatch(text):
         return text.replace(",", " ").split()
     names: list[str] = []
@@ -33,7 +33,7 @@ def designators(text: str) -> list[str]:
 
 
 def are_designators(texts: Collection[str], *, on_a_board: bool = False) -> bool:
-    """Whether most are. `on_a_board`: they must also begin as those of electronic parts do."""
+    """Whether most of the texts are designators. With `on_a_board`, they must begin as those of electronic parts do."""
     matches = [_DESIGNATOR.fullmatch(name) for text in texts for name in designators(text)[:5]]
     fitting = [match for match in matches if match and (not on_a_board or match[1].lower() in DESIGNATOR_LETTERS)]
     return len(fitting) * 2 > len(matches)

@@ -32,7 +32,7 @@ def key(heading: object) -> str:
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> tuple[str, ...]:
-    """In lower case and without accents. "#" is the word "no"."""
+    """The words of a heading, in lower case and without accents. "#" counts as the word "no"."""
     if len(text) >= _MAX_HEADING:
         return ()
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).replace("#", " no ").casefold()
@@ -68,7 +68,7 @@ LOOSE = 100
 
 
 def plain_hint(heading: object) -> Hint | None:
-    """The role of a heading that settles it. A list may go on in further columns: after, after 2."""
+    """The role that a heading settles beyond doubt. A list may go on in further columns: after, after 2."""
     word = key(heading)
     hint = _PLAIN.get(word)
     if hint is None and (stem := _PLAIN.get(word.rstrip("0123456789"))):
@@ -153,7 +153,7 @@ def unit_named(value: object) -> str:
 
 
 def is_unit(value: object) -> bool:
-    """For a row of units, in which a column that has none may hold a dash."""
+    """Whether the text fits in a row of units, where a column that has no unit may hold a dash."""
     if not isinstance(value, str):
         return False
     named = set(words(value))

@@ -27,7 +27,7 @@ _MAX_LIST_TEXT = 16_000
 
 
 class AmbiguousListError(Exception):
-    """Holds text that is one id with a comma, and also several ids."""
+    """A text can be read both as one id with a comma and as several ids. The error holds that text."""
 
 
 def is_total(label: object) -> bool:

@@ -29,7 +29,10 @@ _NOT_FITTED_WORD = re.compile(
 
 @lru_cache(maxsize=4096)
 def is_summary(label: str) -> bool:
-    """Such as "Total", "Takt time" or "Number of PCBs:". An id in quotes is never one."""
+    """Whether a label marks a summary, such as "Total", "Takt time" or "Number of PCBs:".
+
+    An id in quotes never does.
+    """
     if not _MAYBE_SUMMARY.search(label.lower()) or label.startswith('"'):
         return False
     named = main_words(label)
@@ -42,7 +45,7 @@ def is_summary(label: str) -> bool:
 
 
 def may_be_summary(label: str) -> bool:
-    """Such as "Subtotal bike", "Total station" or "Max": a summary if its values bear that out."""
+    """Whether a label such as "Subtotal bike" or "Max" may mark a summary. The row's values must bear that out."""
     if not _MAYBE_SUMMARY.search(label.lower()) or label.startswith('"'):
         return False
     named = main_words(label)
@@ -57,7 +60,7 @@ def is_statistic(label: str) -> bool:
 
 
 def without_total(label: str) -> str:
-    """What a label such as "Subtotal for bike" is the total of, squeezed."""
+    """The name that a label such as "Subtotal for bike" gives the total of, in the form that `squeezed` gives."""
     return "".join(word for word in words(label) if word not in _TOTALS and word not in ("sub", "for", "of"))
 
 
@@ -77,7 +80,7 @@ def demand_rank(label: str) -> int | None:
 
 
 def product_key(name: str) -> str:
-    """So that "A" in a table of demands finds the column "Time model A (s)", and "fan.csv" the file fan.csv."""
+    """The key by which products' names are matched, so that "A" finds the column "Time model A (s)"."""
     named = words(split_unit(re.sub(r"\.(csv|tsv|txt|xlsx?|ods|pos)$", "", name, flags=re.IGNORECASE))[0])
     return "".join(word for word in named if word not in ("time", *vocabulary.MODEL_WORDS)) or name
 
@@ -91,7 +94,7 @@ def mentions_not_fitted(text: str) -> bool:
 
 
 def shape(label: str) -> str:
-    """Ids such as 12, B or OP-10 have a shape, which the label of a note among them lacks. Words have none."""
+    """The pattern of an id such as 12, B or OP-10. Words have none, which tells a note from the ids around it."""
     if len(label) == 1 and label.isalpha() and label != "\u03a3":
         return "A"
     pattern = re.sub(r"\d+(?:\.\d+)*", "0", label)

@@ -39,7 +39,7 @@ def readings(text: str) -> dict[str, float]:
 
 
 def decimal_marks(texts: Iterable[str]) -> dict[str, str]:
-    """Each decimal mark that some number can only have been written with, and such a number."""
+    """Each decimal mark that some number proves to be in use, with one such number as an example."""
     found: dict[str, str] = {}
     for text in texts:
         if not text.isdigit() and len(values := readings(split_suffix(text)[0])) == 1:
@@ -75,7 +75,7 @@ def split_suffix(text: str) -> tuple[str, str]:
 
 
 def seconds(value: object) -> float | None:
-    """Of a duration such as 0:01:30, or 1:30 for minutes and seconds."""
+    """The seconds in a duration such as 0:01:30, or 1:30 for minutes and seconds."""
     if isinstance(value, datetime.timedelta):
         return value.total_seconds()
     if isinstance(value, datetime.time):
@@ -85,5 +85,5 @@ def seconds(value: object) -> float | None:
 
 
 def tidy(number: float) -> float:
-    """So that three pieces of 0.1 make 0.3."""
+    """Round away floating-point noise, so that three pieces of 0.1 make 0.3."""
     return float(f"{number:.14g}")

@@ -128,7 +128,7 @@ def _name_for_flag(reading: Reading, column: int) -> str:
 
 
 def _guess_roles(columns: Columns, lacks: list[str]) -> dict[str, int]:
-    """From the values alone. It is only advice, so the user sees it before anything rests on it."""
+    """Guess the roles of columns from their values alone. The guess is only offered to the user, and never applied."""
     body, reading = columns.body, columns.reading
     unknown = columns.unknown()
     guesses: dict[str, int] = {}
@@ -165,7 +165,10 @@ def _guess_roles(columns: Columns, lacks: list[str]) -> dict[str, int]:
 
 
 def _likely_times(body: Body, numbers: list[int]) -> list[int]:
-    """Times vary more than a count of workers or a station does, and stand before their variance or their cost."""
+    """The numeric columns, sorted by how likely they are to hold the time.
+
+    Times vary more than a count of workers or a station does, and stand before their variance or their cost.
+    """
     variety = {each: len(set(body.sample(each))) for each in numbers}
     enough = max(variety.values(), default=0) * 2 / 3
     return sorted(numbers, key=lambda each: (body.is_counter(each), -min(variety[each], enough)))

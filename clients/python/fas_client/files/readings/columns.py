@@ -15,7 +15,7 @@ LISTS = ("after", "before", "together", "apart", "allowed_stations", "current_st
 
 
 class Columns:
-    """`free` holds those that have no role yet, each with what its heading suggests."""
+    """The columns of a table. `free` holds those that have no role yet, each with what its heading suggests."""
 
     def __init__(self, reading: Reading, body: Body, clues: Clues) -> None:
         self.reading, self.body, self.clues = reading, body, clues
@@ -51,7 +51,7 @@ class Columns:
         return [column for *_, column in sorted(found) if not filled or self.body.values(column)]
 
     def plain(self, role: str) -> list[int]:
-        """The free columns with the likeliest of the headings that settle this role."""
+        """The free columns whose headings settle this role, keeping only those with the likeliest heading."""
         hints = {column: plain_hint(self.heading(column)) for column in self.free}
         ranks = {column: each.rank for column, each in hints.items() if each and each.role == role}
         return [column for column, rank in ranks.items() if rank == min(ranks.values())]
@@ -65,7 +65,10 @@ class Columns:
             self.free.pop(column, None)
 
     def take_one(self, role: str, columns: list[int]) -> None:
-        """The first of these, unless the role is filled. Another with the same heading is a fault."""
+        """Give the role to the first of these columns, unless it is filled.
+
+        A second with the same heading is a fault.
+        """
         if not columns or self.has(role):
             return
         twins = [column for column in self.free if key(self.heading(column)) == key(self.heading(columns[0]))]

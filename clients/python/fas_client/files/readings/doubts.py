@@ -18,7 +18,10 @@ _AMOUNTS = ("time", "piece_time", "demand", "quantity")
 
 
 def add_doubts(reading: Reading, grid: Grid, wanted: Iterable[str], ignored: Iterable[int] = ()) -> None:
-    """`wanted` are the roles that the table could have, and `ignored` the columns that the user has ruled out."""
+    """Add the doubts about a table whose roles are settled.
+
+    `wanted` are the roles that the table could have, and `ignored` the columns that the user has ruled out.
+    """
     check_shifts(reading, grid)
     read = reading.read_columns()
     below = [row for row in grid.filled_rows if row >= reading.first_row]
@@ -43,7 +46,7 @@ def add_doubts(reading: Reading, grid: Grid, wanted: Iterable[str], ignored: Ite
 
 
 def _check_slips(reading: Reading, absent: list[str], unread: set[int]) -> None:
-    """A slip in a heading would otherwise drop a rule."""
+    """Refuse an unread heading that is nearly a known one, since the misspelling would otherwise drop a rule."""
     spellings = {key(role): role for role in absent}
     needed = {role: role for role in absent if role in ("demand", "product") and not reading.products}
     for column in sorted(unread):
@@ -83,7 +86,7 @@ def _doubt_sides(reading: Reading, grid: Grid) -> None:
 
 
 def _doubt_merged(reading: Reading) -> None:
-    """One number across several rows may be for each of them, or for all together."""
+    """Warn of a number that is merged across rows. It may be meant for each of them, or for all together."""
     amounts = {*reading.columns(*_AMOUNTS), *reading.products, *reading.stations}
     rows = {*reading.rows, reading.demand_row}
     product, demand = reading.column("product"), reading.column("demand")

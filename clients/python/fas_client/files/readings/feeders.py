@@ -13,7 +13,10 @@ _SURE_COVERAGE = 0.8
 
 
 def take_feeders(columns: Columns, *, is_timed: bool) -> None:
-    """The feeder is the part number, or else the part's name, or else value and package, or else the task itself."""
+    """Choose the columns that name the feeder.
+
+    The first choice is the part number, then the part's name, then value and package, and last the task itself.
+    """
     numbers = [each for each in columns.suggested("part_number") if not columns.body.is_counter(each)]
     _take_designators(columns, has_numbers=bool(numbers))
     is_bill = columns.has("designator") or not is_timed
@@ -83,13 +86,13 @@ def _take_part(columns: Columns, numbers: list[int], *, is_bill: bool) -> None:
 
 
 def _are_part_numbers(columns: Columns, column: int) -> bool:
-    """And not the names of symbols, such as R and C_Small, which the value completes."""
+    """Whether a column holds part numbers, and not names of symbols such as R and C_Small, which need the value too."""
     has_digits = all(any(map(str.isdigit, text)) for text in columns.body.sample(column))
     return has_digits and columns.body.determines(column, columns.suggested("value")[0])
 
 
 def _take_descriptions(columns: Columns) -> None:
-    """For the rows that have no part number."""
+    """Choose the columns that name the feeder in the rows that have no part number."""
     is_board = columns.has("designator") or bool(columns.suggested("package"))
     values = columns.suggested("value", "comment", "name") if is_board else columns.suggested("value")
     is_partial = any(
@@ -104,7 +107,10 @@ def _take_descriptions(columns: Columns) -> None:
 
 
 def _take_ids(columns: Columns, *, is_bill: bool) -> None:
-    """The column that precedences refer to, or that tells two uses of a part apart. With no part, it is the part."""
+    """Choose the column of the operations' ids, which precedences refer to or which tell two uses of a part apart.
+
+    If no column names the part, this one does.
+    """
     body, reading = columns.body, columns.reading
     rules = reading.columns(*RULES)
     if is_bill and not rules and not columns.clues.tasks and columns.has("part", "value", "description"):
@@ -144,7 +150,7 @@ def _take_ids(columns: Columns, *, is_bill: bool) -> None:
 
 
 def _needs_names(columns: Columns, part: int, names: int) -> bool:
-    """A part is used twice, or some tasks fit none."""
+    """Whether the operations need ids of their own, because a part is used twice or some tasks fit no part."""
     body = columns.body
     has_gaps = not columns.reading.is_complete and len(body.values(part)) < len(body.values(names))
     return (has_gaps or not body.is_unique(part, columns.product)) and body.is_unique(names, columns.product)

@@ -29,7 +29,7 @@ def shown(value: object) -> str:
 
 
 class Grid:
-    """`texts` is a full rectangle. It serves to tell rows and columns apart; the values are read from the sheet."""
+    """A sheet as a full rectangle of `texts`, for telling rows and columns apart. Values are read from the sheet."""
 
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
@@ -75,13 +75,13 @@ class Body:
         return [number for text in self.sample(index) if (number := amount(text)) is not None]
 
     def is_numeric(self, index: int) -> bool:
-        """At least half of its values are numbers, or the marks that stand among numbers."""
+        """Whether at least half of a column's values are numbers, or the marks that stand among numbers."""
         values = self.sample(index)
         fitting = sum(amount(text) is not None or text in TICKS or text.casefold() in CANNOT for text in values)
         return fitting * 2 >= max(len(values), 1)
 
     def is_counter(self, index: int) -> bool:
-        """It numbers the rows: 1, 2, 3 or 10, 20, 30, perhaps afresh for each product."""
+        """Whether a column numbers the rows: 1, 2, 3 or 10, 20, 30, perhaps afresh for each product."""
         values = self.sample(index)
         if not values or not all(text.isdecimal() and len(text) < 7 for text in values):
             return False
@@ -91,7 +91,7 @@ class Body:
         return step in (1, 10) and all(steps) and (len(numbers) == 1 or max(numbers) > numbers[0])
 
     def groups(self, product: int | None) -> list[str]:
-        """The product of each row, which may be written only on its first."""
+        """The product of each row. A table may name a product only on the first of its rows."""
         if product is None:
             return [""] * len(self.rows)
         above = ""
@@ -102,7 +102,7 @@ class Body:
         return bool(keys) and len(set(keys)) == len(keys)
 
     def is_constant(self, index: int, product: int | None) -> bool:
-        """It repeats one value for each product, as a takt or a demand does."""
+        """Whether a column repeats one value for each product, as a takt or a demand does."""
         pairs = Counter(pair for pair in zip(self.groups(product), self.column(index), strict=True) if pair[1])
         has_repeats = len(self.rows) > len(pairs)
         return has_repeats and determines(pairs)
@@ -116,7 +116,7 @@ class Body:
 
 
 def determines(pairs: Iterable[tuple[str, str]]) -> bool:
-    """Whether the same first text always has the same second, where both are given."""
+    """Whether a text in the first column always has the same text in the second, where both are given."""
     seconds: dict[str, str] = {}
     return all(seconds.setdefault(first, second) == second for first, second in pairs if first and second)
 

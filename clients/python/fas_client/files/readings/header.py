@@ -51,7 +51,7 @@ def read_header(grid: Grid, clues: Clues) -> Reading:
 
 
 def demand_rows(grid: Grid, most_doubt: int) -> Iterator[tuple[int, int, list[int]]]:
-    """Each row labelled as demand that holds numbers: its index, its label's column, and theirs."""
+    """Each row that is labelled as demand and holds numbers: its index, the label's column and the numbers' columns."""
     labels = {text for row in grid.texts for text in row if text and not text[0].isdigit()}
     ranks = {text: rank for text in labels if (rank := demand_rank(text)) is not None and rank <= most_doubt}
     found = [
@@ -84,7 +84,7 @@ def _plain_roles(texts: list[str]) -> set[str]:
 
 
 def _roles(texts: list[str], given: dict[str, str]) -> set[str]:
-    """A title such as "Part number:" is no heading."""
+    """The roles that the texts of a row suggest. A title such as "Part number:" is no heading."""
     named = [text for text in texts if text and not (text.endswith(":") and not texts[-1].endswith(":"))]
     roles = {found.role for text in named if (found := hint(text))}
     # The A of `--column part=A` is a column's letter, and a task may be called so too.
@@ -120,7 +120,7 @@ def _find(grid: Grid, given: dict[str, str], needed: frozenset[str]) -> int:
 
 
 def _score(texts: list[str], given: dict[str, str]) -> tuple[int, int]:
-    """How many roles it names, if one of them is a row's label, and how many places it fills."""
+    """How well a row serves as the header: the roles that it names, if one is a label, and the places that it fills."""
     roles = _roles(texts, given)
     numbers = sum(map(_is_number, texts))
     # A part may be called "label" or "case", but then numbers stand beside it.
@@ -147,7 +147,7 @@ def _find_above_products(grid: Grid) -> int | None:
 
 
 def _add_row_above(reading: Reading, above: list[str]) -> None:
-    """A word such as "Worker" or "Time (s)" that spans the columns from there on."""
+    """Add to the headings a word from the row above, such as "Worker" or "Time (s)", that spans their columns."""
     group = ""
     for column, heading in enumerate(reading.headings):
         if above[column] and above[column] != heading.text:
@@ -160,7 +160,7 @@ def _add_row_above(reading: Reading, above: list[str]) -> None:
 
 
 def _add_units(reading: Reading, below: list[str]) -> bool:
-    """A row of units, or one that only rules the header off."""
+    """Take a row into the header if it gives units, or only draws a line under the headings."""
     pairs = [(heading, text) for heading, text in zip(reading.headings, below, strict=True) if text]
     labels = [text for heading, text in pairs if words(text) and _role(heading.text) in (*_LABELS, "product")]
     if not all(is_unit(text) or text == heading.text for heading, text in pairs):
@@ -178,7 +178,7 @@ def _add_units(reading: Reading, below: list[str]) -> bool:
 
 
 def _add_row_below(reading: Reading, below: list[str], row: int) -> bool:
-    """A second row of the header: the columns under a heading that spans them, or the rest of a long heading."""
+    """Take a second row into the header: the columns under a spanning heading, or the rest of a long heading."""
     tops = reading.headings
     headings = list(tops)
     span: Heading | None = None

@@ -17,7 +17,7 @@ _ROLES = ("time", "operation", "after")
 
 
 def interpret(sheet: Sheet, clues: Clues) -> Reading:
-    """It reports nothing, so that a sheet can be looked at before it is chosen."""
+    """Work out what a sheet means. Nothing is reported, so that a sheet can be looked at before it is chosen."""
     grid = Grid(sheet)
     reading = read_header(grid, clues)
     columns = Columns(reading, Body(grid, reading.first_row), clues)

@@ -101,7 +101,7 @@ def _find_models(columns: Columns) -> None:
 
 
 def _doubt_models(columns: Columns) -> None:
-    """Nothing but their numbers says that these columns are products, and workers' times would look the same."""
+    """Warn or refuse where columns are taken for products by their numbers alone. Workers' times look the same."""
     reading, clues = columns.reading, columns.clues
     names = [columns.heading(each) for each in reading.products]
     as_workers = fix(column={f"time at S{at}": name for at, name in enumerate(names[:10], 1)})
@@ -212,7 +212,10 @@ def _demand(columns: Columns, column: int) -> float | None:
 
 
 def _is_named_summary(columns: Columns, column: int, candidates: list[int]) -> bool:
-    """One word such as "Average" may name a product, if it has a demand that is not that of all the others."""
+    """Whether a column headed by a word such as "Average" is a summary.
+
+    It is a product instead if it has a demand that is not that of all the others.
+    """
     heading, own = columns.heading(column), _demand(columns, column)
     others = [_demand(columns, each) or 0 for each in candidates if not is_summary(columns.heading(each))]
     is_own = own is not None and not any(math.isclose(own, each, rel_tol=0.02) for each in (sum(others), 1, 100))
@@ -222,7 +225,7 @@ def _is_named_summary(columns: Columns, column: int, candidates: list[int]) -> b
 
 
 def _sums_up(columns: Columns, column: int, others: list[int]) -> bool:
-    """Whether its values are a sum or a mean of the others', and its demand is theirs together or is not given."""
+    """Whether a column is a sum or a mean of the others, with a demand that is theirs together or is not given."""
     texts, row = columns.body.grid.texts, columns.reading.demand_row
     if len(others) < 2:
         return False

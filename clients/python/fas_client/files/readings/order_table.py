@@ -32,7 +32,7 @@ _SAMPLE = 200
 
 
 def interpret_orders(sheet: Sheet, products: Set[str], given: Iterable[tuple[str, str]] = ()) -> Reading:
-    """`products` are the cell's, and `given` pairs a role with a heading."""
+    """Work out what a table of orders means. `products` are the cell's, and `given` pairs roles with headings."""
     grid, given = Grid(sheet), list(given)
     header = _find_header(grid, products, given)
     texts = grid.texts[header] if header >= 0 else [""] * grid.width
@@ -104,7 +104,7 @@ def _take_given(reading: Reading, role: str, heading: str) -> bool:
 
 
 def _take_product(reading: Reading, body: Body, free: dict[int, Hint | None], products: Set[str]) -> None:
-    """An export has a product's number and its name, and the cell may use either. So the values decide."""
+    """Choose the column of products by its values. An export has a number and a name, and the cell may use either."""
     if "product" in reading.roles:
         return
     scores = {}
@@ -119,7 +119,7 @@ def _take_product(reading: Reading, body: Body, free: dict[int, Hint | None], pr
 
 
 def _take_order_as_product(reading: Reading, body: Body, products: Set[str]) -> None:
-    """In a job shop, a job is both. Numbers would match by chance."""
+    """Let the order's id name the product too, as in a job shop. Numbers are excluded: they would match by chance."""
     if "product" in reading.roles or (column := reading.column("order")) is None:
         return
     names = [text for text in body.sample(column) if amount(text) is None]
@@ -148,7 +148,7 @@ def _take(reading: Reading, body: Body, free: dict[int, Hint | None], role: str,
 
 
 def _take_time_of_day(reading: Reading, body: Body, free: dict[int, Hint | None], role: str) -> None:
-    """A second column of the role, for the hour of the first one's date."""
+    """Take a second column for the role, if it holds the time of day for the first column's date."""
     if (first := reading.column(role)) is None or not _holds_dates(reading, body, first):
         return
     beside = (at for at, each in free.items() if (each.role == role if each else at == first + 1))
@@ -172,7 +172,7 @@ def _holds_times_of_day(reading: Reading, body: Body, column: int) -> bool:
 
 
 def _sort_rows(reading: Reading, grid: Grid, products: Set[str]) -> None:
-    """A row that names one of the cell's products is an order, whatever else it says."""
+    """Tell the orders from the other rows. A row that names one of the cell's products is always an order."""
     read, product = list(reading.read_columns()), reading.column("product")
     for row in rows_below(reading, grid):
         texts = grid.texts[row]
@@ -197,7 +197,7 @@ def _sort_rows(reading: Reading, grid: Grid, products: Set[str]) -> None:
 
 
 def _take_units(reading: Reading, texts: list[str]) -> None:
-    """From a row of units below the header."""
+    """Take the units from a row of units below the header."""
     reading.headings = [
         Heading(each.text, each.row, unit=text.strip("()[]"))
         for each, text in zip(reading.headings, texts, strict=True)
@@ -205,7 +205,7 @@ def _take_units(reading: Reading, texts: list[str]) -> None:
 
 
 def _doubt_unread(reading: Reading, body: Body, free: Mapping[int, Hint | None]) -> None:
-    """Without its quantities or its dates, a table would give a schedule that only looks right."""
+    """Ask about unread columns that may hold quantities or dates. Without them, a schedule would only look right."""
     unknown = [column for column, hint in free.items() if hint is None and body.values(column)]
     numbers = [column for column in unknown if body.is_numeric(column)]
     if "quantity" not in reading.roles and numbers:

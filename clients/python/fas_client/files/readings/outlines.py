@@ -15,19 +15,19 @@ from fas_client.files.readings.reading import Reading
 
 
 def is_outline_numbering(texts: list[str]) -> bool:
-    """Such as 1, 2, 2.1, 2.2, 3: each longer number follows the one that it extends."""
+    """Whether the values run as 1, 2, 2.1, 2.2, 3 do, where each longer number follows the one that it extends."""
     numbers = list(map(_plain, texts))
     is_numbered = all(re.fullmatch(r"\d+(\.\d+)*", number) for number in numbers)
     return is_numbered and 0 < len(_parents(numbers)) == sum("." in number for number in numbers)
 
 
 def _plain(level: str) -> str:
-    """A spreadsheet takes the levels 2 and 2.1 for numbers, and may write them as 2.0 and 2,1."""
+    """A level as it was typed. A spreadsheet takes 2 and 2.1 for numbers, and may write them as 2.0 and 2,1."""
     return level.replace(",", ".").removesuffix(".0") if re.fullmatch(r"\d+[.,]\d+", level) else level
 
 
 def _parents(numbers: list[str]) -> dict[int, int]:
-    """For the position of 2.1, that of the 2 above it."""
+    """The position of each item's parent: for the item 2.1, that of the 2 above it."""
     latest: dict[str, int] = {}
     parents = {}
     for position, number in enumerate(numbers):
@@ -38,7 +38,7 @@ def _parents(numbers: list[str]) -> dict[int, int]:
 
 
 def subassemblies(reading: Reading, grid: Grid, rows: list[int]) -> dict[int, str]:
-    """The cell fits the items of the top level. What stands below one of those was put together elsewhere."""
+    """The rows below the top level of a bill. They were put together elsewhere, so the cell does not fit them."""
     column = reading.roles["level"][0]
     levels = {row: _plain(grid.texts[row][column]) for row in rows if grid.texts[row][column]}
     is_numbered = any(re.fullmatch(r"\d+(\.\d+)+", level) for level in levels.values())
@@ -62,7 +62,7 @@ def subassemblies(reading: Reading, grid: Grid, rows: list[int]) -> dict[int, st
 
 
 def summary_tasks(reading: Reading, grid: Grid, rows: list[int]) -> dict[int, str]:
-    """In an outline, a task with others below it only adds them up."""
+    """The tasks of an outline that have others below them, and so only add those up."""
     levels = [_plain(grid.texts[row][reading.roles["level"][0]]) for row in rows]
     is_numbered = "level" not in reading.name(reading.roles["level"][0]).casefold()
     depths = [_depth(level, is_numbered=is_numbered) for level in levels]
@@ -72,7 +72,10 @@ def summary_tasks(reading: Reading, grid: Grid, rows: list[int]) -> dict[int, st
 
 
 def summing_tasks(reading: Reading, grid: Grid, rows: list[int]) -> dict[int, str]:
-    """With no column of levels, a task 2 may be work of its own beside 2.1 and 2.2, unless its time is theirs."""
+    """The tasks whose time is the sum of their subtasks', in a table with no column of levels.
+
+    Otherwise a task 2 may be work of its own beside 2.1 and 2.2.
+    """
     if (time := reading.column("time")) is None:
         return {}
     found: set[int] = set()
@@ -100,7 +103,7 @@ def _as_totals(reading: Reading, grid: Grid, found: list[int]) -> dict[int, str]
 
 
 def _depth(level: str, *, is_numbered: bool) -> int:
-    """Of 2, ..2, or 1.4 where the rows are numbered so."""
+    """The depth of a level that is written as 2 or ..2, or as 1.4 where the rows are numbered so."""
     if is_numbered:
         return 0 if level == "0" else level.count(".") + 1
     digits = re.search(r"\d{1,3}", level)

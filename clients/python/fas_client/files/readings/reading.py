@@ -39,7 +39,7 @@ class Clues:
 
 @dataclass(frozen=True)
 class Heading:
-    """`row` holds its `text`. `group` is the heading that spans it in the row above, and `unit` one of time."""
+    """A column's heading. `row` holds its `text`, `group` spans it in the row above, and `unit` is a unit of time."""
 
     text: str
     row: int
@@ -49,7 +49,7 @@ class Heading:
 
 @dataclass(frozen=True)
 class Doubt:
-    """A fault stops the reading; anything else is a warning."""
+    """A finding about a place in the grid. With `is_fault` it is an error, and otherwise a warning."""
 
     row: int
     column: int | None
@@ -60,7 +60,7 @@ class Doubt:
 
 @dataclass(frozen=True)
 class LeftOut:
-    """`reason` completes "this row is taken for"."""
+    """A row that is not read. `reason` completes "this row is taken for"."""
 
     row: int
     label: str
@@ -69,7 +69,7 @@ class LeftOut:
 
 @dataclass
 class Reading:
-    """`roles` holds the columns of each role, the likeliest first.
+    """What a grid was found to mean. `roles` holds the columns of each role, the likeliest first.
 
     A matrix has `products`: each one's column, with the demand that its heading gives, if it does. `stations` names the
     station of each column of times. `rows` are those to read, of which the `unfitted` say only which product goes on.
@@ -140,7 +140,7 @@ class Reading:
 
     @property
     def is_one_way(self) -> bool:
-        """Such a table describes a line, on which any order that keeps its precedences will do."""
+        """Whether the table describes a one-way line, on which any sequence that keeps its precedences will do."""
         if self.kind == Kind.MATRIX:
             return self.counts_pieces or not self.roles.keys().isdisjoint(("after", "before"))
         return self.kind != Kind.OPERATIONS

@@ -53,7 +53,7 @@ def assign_roles(columns: Columns) -> None:
 
 
 def _has_labels(columns: Columns) -> bool:
-    """If not, a heading "Product" is the corner of a matrix, or stands above the parts."""
+    """Whether a column labels the rows. If none does, "Product" is the corner of a matrix, or heads the parts."""
     labels = columns.suggested("part", "part_number", "value", *ID_HINTS, filled=False)
     return bool(labels) or columns.has("part", "value", "operation")
 
@@ -80,7 +80,7 @@ def _take_product(columns: Columns) -> None:
 
 
 def _heads_runs(columns: Columns, column: int) -> bool:
-    """It stands before the parts, and each of its values has one run of rows."""
+    """Whether a column stands before the parts, and each of its values has one unbroken run of rows."""
     names = [name for name, _ in groupby(columns.body.groups(column))]
     parts = columns.suggested("part", "part_number", "value", "item")
     return len(names) == len(set(names)) and all(names) and column < min(parts, default=0)
@@ -95,7 +95,7 @@ def _is_per_row(columns: Columns, column: int) -> bool:
 
 
 def _take_listed_ids(columns: Columns) -> None:
-    """The sheets of a whole cell refer to one another, so their ids are never chosen by their looks."""
+    """Choose a whole cell's columns of ids by their headings alone, since its sheets refer to one another."""
     if columns.clues.listed_parts:
         columns.take_one("part", columns.plain("part"))
     ids = [column for column in columns.free if words(columns.heading(column)) == ("id",)]
@@ -119,7 +119,7 @@ def _take_demand(columns: Columns) -> None:
 
 
 def _take_pieces(columns: Columns, *, is_timed: bool) -> None:
-    """Where a row has a time, that is for all its pieces."""
+    """Choose the columns that count pieces. Where a row has a time, that time is for all its pieces."""
     reading, body = columns.reading, columns.body
     quantities = columns.suggested("quantity")
     if is_timed:
@@ -182,7 +182,7 @@ def _doubt_uncounted(columns: Columns) -> None:
 
 
 def _take_fitting(columns: Columns) -> None:
-    """Columns that mark rows as not fitted. A heading such as "Place" or "Mount" must have yes and no below it."""
+    """Choose the columns that mark rows as not fitted. A heading such as "Place" must have yes and no below it."""
     columns.take("not_fitted", *columns.suggested("not_fitted"))
     marks = {*vocabulary.YES, *vocabulary.NO, *vocabulary.FITTED}
     for column in columns.suggested("fitted"):

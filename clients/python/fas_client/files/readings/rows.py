@@ -28,7 +28,7 @@ def sort_rows(reading: Reading, grid: Grid, listed: Set[str]) -> None:
 
 
 def rows_below(reading: Reading, grid: Grid) -> list[int]:
-    """Without the lines that rule a table, and the header that a printed report repeats on each page."""
+    """The rows below the header, without ruling lines and the header that a printed report repeats on each page."""
     headers = grid.texts[max(reading.header, 0) : reading.first_row]
     # In a whole cell, a row of two may well say "part, station".
     headers = [texts for texts in headers if sum(map(bool, texts)) > (1 if isinstance(reading.kind, Kind) else 2)]

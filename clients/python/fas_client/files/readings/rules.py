@@ -24,7 +24,11 @@ _DATE = re.compile(r"\d{1,4}([/.-])\d{1,2}\1\d{2,4}\b")
 
 
 def take_rules(columns: Columns) -> None:
-    """A heading such as "Requires" needs ids below it. One such as "Predecessors" is trusted, so that slips show."""
+    """Choose the columns of rules.
+
+    A vague heading such as "Requires" needs ids below it. A plain one such as "Predecessors" is trusted, so that
+    misspelt ids are reported.
+    """
     if not columns.has("after"):
         columns.take("after", *columns.plain("after"))
     is_trusting = not (columns.reading.is_complete and columns.clues.has_order)
@@ -48,7 +52,7 @@ def coverage(body: Body, rules: list[int], ids: Set[str]) -> float:
 
 
 def is_rule(body: Body, column: int, ids: int, product: int | None) -> bool:
-    """Whether its values name other rows, a slip or two aside."""
+    """Whether a column's values name other rows, apart from a misspelling or two."""
     known = set(body.values(ids))
     texts = body.column(column)
     if column == ids or any(map(_DATE.match, texts[:50])) or not _names_rows(body.sample(column), known):
@@ -67,7 +71,7 @@ def is_rule(body: Body, column: int, ids: int, product: int | None) -> bool:
 
 
 def points_down(body: Body, column: int, ids: int, product: int | None) -> bool:
-    """Whether it mostly names rows further down, as a list of successors does."""
+    """Whether a column mostly names rows further down, as a list of successors does."""
     arcs = _arcs(body, column, ids, product)
     return sum(other is not None and other > at for other, at in arcs) * 2 > len(arcs)
 
@@ -78,7 +82,7 @@ def _is_mirror(body: Body, column: int, other: int, ids: int, product: int | Non
 
 
 def _arcs(body: Body, column: int, ids: int, product: int | None) -> list[tuple[int | None, int]]:
-    """The row that is named, if there is one, and the row that names it."""
+    """For each name in the column: the row that is named, if there is one, and the row that names it."""
     known = set(body.values(ids))
     groups = list(body.groups(product))
     positions = {own: at for at, own in enumerate(zip(groups, body.column(ids), strict=True))}
@@ -98,7 +102,10 @@ def _is_acyclic(arcs: list[tuple[int | None, int]]) -> bool:
 
 
 def find_unnamed_rules(columns: Columns) -> None:
-    """Only the user knows which way such a column points, so it is never guessed, and never dropped in silence."""
+    """Report columns that hold the table's own ids under an unknown heading.
+
+    Only the user knows which way such a column points, so it is never guessed, and never dropped in silence.
+    """
     reading, body = columns.reading, columns.body
     ids = [*reading.columns("operation", "part"), *columns.suggested(*ID_HINTS)]
     headed = [each for each in columns.free if any(columns.heading(each) in body.values(own)[:200] for own in ids[:2])]
@@ -138,7 +145,7 @@ def find_unnamed_rules(columns: Columns) -> None:
 
 
 def _refuse_tree(columns: Columns, column: int) -> None:
-    """A level or a product says the same in a way that is read."""
+    """Refuse a bill that names each row's assembly, unless a column of levels or products says the same."""
     if not columns.has("level", "product"):
         name = columns.reading.name(column)
         columns.reading.fault(

@@ -51,7 +51,7 @@ def _kind(text: str) -> str:
 
 
 def _extend_last_list(reading: Reading, grid: Grid) -> None:
-    """Precedences in the last column often go on to the right, with no quotes and no headings."""
+    """Read values beyond the last column as more of its precedences, which are often written without quotes."""
     last = max(column for column, heading in enumerate(reading.headings) if heading.text or not column)
     role = next((role for role in ("after", "before") if last in reading.columns(role)), None)
     long_rows = [row for row in reading.rows if any(grid.texts[row][last + 1 :])] if role else []
@@ -71,7 +71,7 @@ def _extend_last_list(reading: Reading, grid: Grid) -> None:
 
 
 def _check_spilt_lists(reading: Reading, grid: Grid, fix: str) -> None:
-    """The end of an unquoted list lands in a column of notes, where that is otherwise empty or holds prose."""
+    """Refuse a row whose unquoted list runs on into a column of notes that is otherwise empty or holds prose."""
     read = reading.read_columns()
     lists = reading.columns("after", "before", *(() if "quantity" in reading.roles else ("designator",)))
     for column in (each for each in lists if each + 1 < grid.width and each + 1 not in read):
@@ -89,7 +89,7 @@ def _check_spilt_lists(reading: Reading, grid: Grid, fix: str) -> None:
 
 
 def _doubt_stray_numbers(reading: Reading, grid: Grid, fix: str) -> None:
-    """Once a spreadsheet has saved a shifted row, all that shows is a lone number beside the numbers that are read."""
+    """Report a lone number beside the columns that are read. It is all that shows of a shifted row once it is saved."""
     read = reading.read_columns()
     for column in (each + 1 for each in reading.columns("time", "quantity", "demand")):
         if column in read or column >= grid.width or len(reading.rows) < 2:

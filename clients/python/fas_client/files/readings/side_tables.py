@@ -23,7 +23,11 @@ _NAMES = ("part_number", "part", "value", "item", "task", "name", "index")
 
 
 def interpret_pairs(sheet: Sheet, tasks: Set[str] | None = None) -> Reading:
-    """The earlier operation stands first, unless headings say otherwise. With no `tasks`, headings must say so."""
+    """Work out what a table of precedence pairs means.
+
+    The earlier operation stands first, unless the headings say otherwise. With no `tasks`, the headings must say which
+    is which.
+    """
     grid = Grid(sheet)
     rows = [row for row in grid.top_rows if len(grid.filled(row)) > 1]
     for row in rows:
@@ -44,7 +48,10 @@ def interpret_pairs(sheet: Sheet, tasks: Set[str] | None = None) -> Reading:
 
 
 def _pair_roles(texts: list[str]) -> dict[str, int]:
-    """Beside "Before", "After" is the later one. Beside "Task", it lists what the task comes after."""
+    """Tell the earlier column from the later.
+
+    Beside "Before", "After" is the later one. Beside "Task", it lists what the task comes after.
+    """
     named = [" ".join(word for word in main_words(text) if word != "id") for text in texts]
     roles = [found.role if (found := hint(text)) else "" for text in texts]
     if "time" in roles:
@@ -63,7 +70,7 @@ def _pair_roles(texts: list[str]) -> dict[str, int]:
 
 
 def interpret_demands(sheet: Sheet, *, by_values: bool) -> Reading:
-    """`by_values`: a column of names beside one of numbers will do, whatever stands above them."""
+    """Work out what a table of demands means. With `by_values`, names beside numbers will do under any headings."""
     grid = Grid(sheet)
     for row in grid.top_rows:
         texts = grid.texts[row]

@@ -26,7 +26,7 @@ _ENOUGH_TERMS = 6
 
 
 class Summaries:
-    """`listed` are the parts of a whole cell, which are never anything else."""
+    """Finds the totals and notes among the rows. `listed` are a whole cell's parts, which are never taken for those."""
 
     def __init__(self, reading: Reading, grid: Grid, rows: list[int], listed: Set[str]) -> None:
         self._reading, self._texts, self._rows, self._listed = reading, grid.texts, rows, listed
@@ -94,7 +94,7 @@ class Summaries:
         return self._reason_by_sums(row, label, sums, is_last=is_last)
 
     def _describes_line(self, row: int, label: str, sums: RunningSums, *, is_near_end: bool) -> bool:
-        """For an odd label with no arcs: a subtotal, or a takt or a demand, which is longer than any task."""
+        """Whether an oddly labelled row with no precedences describes the line, as a subtotal, takt or demand does."""
         if sums.terms(row, "") > 1:
             return True
         if not is_near_end:
@@ -110,13 +110,13 @@ class Summaries:
         return demand_rank(text) is not None or text.endswith(":") or is_summary(text) or may_be_summary(text)
 
     def _is_mix(self, label: str, filled: list[str]) -> bool:
-        """A row of shares beside the row of demand."""
+        """Whether a row gives the products' shares, beside the row of demand."""
         numbers = [number for text in filled[1:] if (number := amount(text)) is not None]
         is_whole = any(math.isclose(sum(numbers), whole, rel_tol=0.02) for whole in (1, 100)) and len(numbers) > 1
         return demand_rank(label) == 2 and (is_whole or "%" in filled[-1])
 
     def _is_remark(self, row: int) -> bool:
-        """For a row with a label and nothing else, which may as well be a task whose time was forgotten."""
+        """Whether a row with only a label is a remark. It may as well be a task whose time was forgotten."""
         label = self._label(row)
         if label.endswith(":") or label.startswith(("# ", "##")):
             return True
@@ -190,7 +190,7 @@ class Summaries:
         return ""
 
     def _add_footer(self, reasons: dict[int, str]) -> None:
-        """What a gap or a total sets off at the end is a footer, if none of it looks like the data above."""
+        """Leave out the rows that a gap or a total sets off at the end, if none of them looks like the data above."""
         end = len(self._rows)
         while end:
             start = end - 1
@@ -228,20 +228,20 @@ class Summaries:
         return is_headed and (self._is_odd(label) or (is_narrow and not shape(label)))
 
     def _is_signature(self, row: int) -> bool:
-        """Words where a bill has its designators, with no part and no digit anywhere beside them."""
+        """Whether a row has words where a bill has its designators, with no part and no digit anywhere beside them."""
         texts, reading = self._texts[row], self._reading
         places = [texts[column] for column in reading.columns("designator")]
         is_bare = not any(texts[column] for column in reading.columns("part", "value", "quantity"))
         return is_bare and bool(places) and bool(places[0]) and not any(map(str.isdigit, "".join(texts)))
 
     def _is_linked(self, row: int) -> bool:
-        """A row that has predecessors, or is one, is a task whatever it is called."""
+        """Whether a row has predecessors or is one, which makes it a task whatever it is called."""
         if any(not is_nothing(self._texts[row][column]) for column in self._rules):
             return not is_summary(self._label(row)) or amount(self._filled(row)[-1]) is None
         return self._label(row) in self._references
 
     def _is_odd(self, label: str) -> bool:
-        """Words, where the other rows have ids such as 12 or B."""
+        """Whether a label is in words, where the other rows have ids such as 12 or B."""
         return (
             bool(self._coded_shape)
             and shape(label) != self._coded_shape
@@ -251,7 +251,7 @@ class Summaries:
 
     @cached_property
     def _coded_shape(self) -> str:
-        """That of most ids of a task list, if they have one."""
+        """The shape that most ids of a task list have, if they have one."""
         if self._reading.kind != Kind.TASKS:
             return ""
         labels = [label for row in self._rows if (label := self._label(row)) and not is_summary(label)]
@@ -260,7 +260,7 @@ class Summaries:
 
     @cached_property
     def _longest(self) -> float:
-        """Among the rows that are plainly tasks."""
+        """The longest time among the rows that are plainly tasks."""
         rows = [row for row in self._rows[:-1] if not self._is_odd(label := self._label(row)) and not is_summary(label)]
         return max((amount(self._texts[row][column]) or 0 for row in rows for column in self._amounts), default=0)
 
@@ -271,7 +271,7 @@ class Summaries:
 
     @cached_property
     def _named_products(self) -> set[str]:
-        """Those that have a part on the row that names them."""
+        """The products that have a part on the row that names them."""
         names = {self._product_of(row) for row in self._rows if self._label(row) and not is_summary(self._label(row))}
         return {name for name in names if name and not is_summary(name) and not name.endswith(":")}
 

@@ -41,7 +41,7 @@ def take_named_stations(columns: Columns) -> None:
 
 
 def take_workers(columns: Columns) -> None:
-    """Columns such as "Worker 1", "Time S2", or any names with "Inf" among their times."""
+    """Take the columns of times at single stations: "Worker 1", "Time S2", or any with "Inf" among their times."""
     reading, body = columns.reading, columns.body
     numeric = [column for column, hint in columns.free.items() if hint is None or hint.role in ("time", "other")]
     if len(numeric) < 2:
@@ -90,7 +90,7 @@ def _says_time(columns: Columns, column: int) -> bool:
 
 
 def time_candidates(columns: Columns) -> list[int]:
-    """The likeliest first."""
+    """The columns that could hold the time, the likeliest first."""
     body = columns.body
     found = columns.suggested("time", filled=False)
     if len(found) == 1 and plain_hint(columns.heading(found[0])):
@@ -101,7 +101,7 @@ def time_candidates(columns: Columns) -> list[int]:
 
 
 def time_class(columns: Columns, column: int) -> int:
-    """A cycle time is the task's own where it differs from row to row, and the takt where it does not."""
+    """The kind of time in a column. A cycle time is the task's own if it differs between rows, and else the takt."""
     hint, body = columns.free[column], columns.body
     rank = hint.rank if hint else SOME_TIME
     if rank == TRAVEL_TIME:
@@ -126,14 +126,14 @@ def time_class(columns: Columns, column: int) -> int:
 
 
 def _is_piece_time(columns: Columns, column: int) -> bool:
-    """One cycle time beside a matrix is its takt, unless the matrix plainly counts pieces."""
+    """Whether a cycle time beside a matrix is the time for a piece, because the matrix plainly counts pieces."""
     amounts = [each for product in columns.reading.products for each in columns.body.amounts(product)]
     is_counts = all(each.is_integer() for each in amounts) and amounts.count(1) * 2 >= len(amounts)
     return is_counts and time_class(columns, column) == TAKT
 
 
 def _beside_takt(columns: Columns, takt: int) -> int:
-    """Where the only known time is a takt or a travel time, the work's own may stand under an unknown heading."""
+    """The column to read where the only known time is a takt or a travel time. It may have an unknown heading."""
     body, reading = columns.body, columns.reading
     unknown = [each for each in columns.unknown() if body.is_numeric(each) and not body.is_counter(each)]
     unknown = [each for each in unknown if len(body.values(each)) == len(body.rows) and len(set(body.values(each))) > 1]
@@ -152,7 +152,7 @@ def _beside_takt(columns: Columns, takt: int) -> int:
 
 
 def take_time_unit(columns: Columns) -> None:
-    """A column that gives the unit of the time beside it."""
+    """Take a column that gives the unit of the time beside it."""
     reading, time = columns.reading, columns.reading.column("time")
     for column in columns.suggested("unit") if time is not None else ():
         units = {unit_named(text) for text in columns.body.values(column)}

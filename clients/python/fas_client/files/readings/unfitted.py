@@ -24,7 +24,7 @@ _BARE_BOARD = re.compile(
 
 
 def find_unfitted(reading: Reading, grid: Grid, rows: list[int], notes: dict[int, str]) -> dict[int, str]:
-    """The reason for each such row. `notes` are the rows that are no data, of which one may head unfitted parts."""
+    """The reason for each row that is not fitted. `notes` are the rows that are no data, and may head such rows."""
     reasons = dict(_marked(reading, grid, rows, notes))
     kept = [row for row in rows if row not in reasons and row not in notes]
     if "designator" in reading.roles or reading.kind in (Kind.BILL, Kind.PLACEMENTS):
@@ -85,7 +85,7 @@ def _marked(reading: Reading, grid: Grid, rows: list[int], notes: dict[int, str]
 
 
 def _some_unfitted(reading: Reading, texts: list[str]) -> list[str]:
-    """Those of a group that are marked singly, as in "R1, R2 (DNP)" or with R2 under "DNP", if others are fitted."""
+    """The designators that are marked as not fitted while others in their row are fitted, as in "R1, R2 (DNP)"."""
     for column in reading.columns("designator"):
         items = re.split(r"[,;]", texts[column])
         marked = [item.strip() for item in items if mentions_not_fitted(item)]
@@ -98,7 +98,7 @@ def _some_unfitted(reading: Reading, texts: list[str]) -> list[str]:
 
 
 def _has_no_value(reading: Reading, texts: list[str]) -> bool:
-    """Such as NC, or 10k/NC, for a resistor."""
+    """Whether a value such as NC, or 10k/NC for a resistor, says that nothing is fitted."""
     for place, value in zip(reading.columns("designator"), reading.columns("value"), strict=False):
         last = texts[value].rpartition("/")[2]
         is_short = len(last) < 5 and last.isupper() and squeezed(last) in vocabulary.NOT_FITTED_VALUES
@@ -107,12 +107,12 @@ def _has_no_value(reading: Reading, texts: list[str]) -> bool:
 
 
 def _is_set(mark: str) -> bool:
-    """KiCad leaves ${DNP} as it stands where it does not know the variable."""
+    """Whether a mark is set. KiCad leaves ${DNP} as it stands where it does not know the variable."""
     return mark.casefold() not in ("", "~", *vocabulary.NO, *vocabulary.FITTED) and not mark.startswith("${")
 
 
 def _is_plain_mark(text: str) -> bool:
-    """ "DNP" or "DNP - debug only", but not "DNP in the basic model" or "R3 DNP"."""
+    """Whether a text is a plain mark: "DNP" or "DNP - debug only", but not "DNP in the basic model" or "R3 DNP"."""
     return is_not_fitted(re.split(r"\s[-\u2013(]|[,;:.!]", text)[0])
 
 
@@ -128,7 +128,7 @@ def _fiducials(reading: Reading, grid: Grid, rows: list[int]) -> dict[int, str]:
 
 
 def _repeats(reading: Reading, grid: Grid, rows: list[int]) -> dict[int, str]:
-    """KiCad's scripts list each piece, and then all again in groups."""
+    """The rows that list pieces a second time. KiCad's scripts list each piece, and then all again in groups."""
     place, product = reading.roles["designator"][0], reading.column("product")
     feeders = reading.columns("part", "value")
     seen: dict[tuple[str, str], list[str]] = {}
@@ -149,7 +149,7 @@ def _repeats(reading: Reading, grid: Grid, rows: list[int]) -> dict[int, str]:
 
 
 def _doubt_bare_board(reading: Reading, grid: Grid, rows: list[int]) -> None:
-    """A test point or a mounting hole is often only copper, but may be a real pin or spacer."""
+    """Warn of test points and mounting holes, which are often only copper, but may be real pins or spacers."""
     columns = reading.columns("value", "package") if "designator" in reading.roles else []
     found = [row for row in rows if any(_BARE_BOARD.search(grid.texts[row][column]) for column in columns)]
     if found:

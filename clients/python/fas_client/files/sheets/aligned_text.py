@@ -29,7 +29,7 @@ class _Token(NamedTuple):
 
 
 def read_aligned(content: str, name: str, place: str, rival: int) -> Sheet | None:
-    """None unless spaces give a header with more known words than the `rival` that a delimiter gives."""
+    """Read columns aligned by spaces, if their header has more known words than the `rival` that a delimiter gives."""
     lines = [line.expandtabs().replace("\xa0", " ") for line in re.split(r"\r\n|\r|\n", content)]
     if rival < 2 and (mounts := _mount_rows(lines)):
         return Sheet(name, place, mounts, " ", headings=MOUNT_HEADINGS)
@@ -52,7 +52,7 @@ def read_aligned(content: str, name: str, place: str, rival: int) -> Sheet | Non
 
 
 def read_spaced(content: str, name: str, place: str, delimiter: str) -> Sheet | None:
-    """For text with no known heading: None unless spaces split every line alike, and the delimiter does not."""
+    """Read text with no known heading by its spaces, if they split every line alike and the delimiter does not."""
     lines = re.split(r"\r\n|\r|\n", content)
     filled = [line for line in lines[:_SAMPLE] if line.strip()]
     widths = {len(line.split()) for line in filled}
@@ -109,7 +109,7 @@ def _find_header(lines: list[str], rival: int) -> tuple[int, list[_Token]] | Non
 
 
 def _joined(tokens: list[_Token], way: str) -> list[_Token]:
-    """Tokens one space apart, made one: a remark in brackets, also a heading of several words, or all of them."""
+    """Join tokens that stand one space apart: those of a remark in brackets, or of a long heading too, or all."""
     joined: list[_Token] = []
     for token in tokens:
         if joined and token.start == joined[-1].end + 1:
@@ -127,7 +127,7 @@ def _is_one_heading(text: str) -> bool:
 
 
 def _columns(tokens: list[_Token], starts: list[int]) -> list[int]:
-    """Whether it is set to the left or to the right, a value ends under its own heading or before the next."""
+    """The column of each token. A value ends under its own heading or before the next, however it is aligned."""
     return [bisect_right(starts, token.end - 1) - 1 for token in tokens]
 
 

@@ -33,7 +33,7 @@ _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 
 def read_text_table(text: Text, name: str, place: str) -> Sheet:
-    """Delimited text, text in aligned columns, or a board of OpenPnP."""
+    """Read delimited text, text in aligned columns, or a board of OpenPnP."""
     content = text.content.rstrip("\x1a\0")
     if "\0" in content:
         raise refusal(place, "this is not text; save it as CSV or as .xlsx", Code.UNREADABLE)
@@ -96,7 +96,7 @@ def _field(value: Value) -> str:
 
 
 def _find_delimiter(head: str) -> tuple[str, int]:
-    """And how sure that is: the known words in the header that it gives, or `_ENOUGH` if the rows bear them out."""
+    """The delimiter, and how sure it is: the known words in the header it gives, or `_ENOUGH` if the rows agree."""
     samples = {each: list(islice(records(io.StringIO(head, newline=""), each), 200)) for each in _DELIMITERS}
     scores = {delimiter: _score(rows) for delimiter, rows in samples.items()}
     best = max(scores, key=lambda delimiter: scores[delimiter])
@@ -107,7 +107,11 @@ def _find_delimiter(head: str) -> tuple[str, int]:
 
 
 def _score(rows: list[list[str]]) -> tuple[bool, int, int, int, int]:
-    """For the likeliest header: is it first, two known words, the rows as wide, its width, all known words."""
+    """Rank a delimiter by its likeliest header.
+
+    The criteria are, in turn: whether it comes first, whether it has two known words, how many rows are as wide, its
+    width, and all its known words.
+    """
     widths = [len(row) for row in rows]
     best = (False, 0, 0, 0, 0)
     for index, row in enumerate(rows):

@@ -15,7 +15,7 @@ _PADDING = re.compile(rf"(?:0|{_LITERAL})+")
 
 @dataclass
 class Marks:
-    """For one sheet. Positions are (row, column) from 0."""
+    """What one sheet holds besides its values. Positions are (row, column), counted from 0."""
 
     unreadable: dict[Position, Unreadable] = field(default_factory=dict)
     paddings: dict[Position, str] = field(default_factory=dict)

@@ -13,7 +13,7 @@ from fas_client.files.source import MB, check_extent, check_total, limits
 
 
 def ods_marks(content: bytes, place: str) -> dict[str, Marks]:
-    """By sheet name. Also refuses a file that would not fit in memory, so call it before loading the values."""
+    """The marks of each sheet, by name. Call it before loading values: it refuses a file too large for memory."""
     scanner = _Scanner(place)
     scan(content, scanner.on_tag, scanner.texts.append)
     scanner.end_cell()

@@ -63,7 +63,7 @@ class _Splitter:
         return rows
 
     def _record(self, start: int, *, strict: bool) -> tuple[list[str], int]:
-        """As any CSV reader takes it, and the line after it: beyond the last, if a quote is never closed."""
+        """The record as any CSV reader takes it, and the next line's index: past the end if a quote stays open."""
         rest = chain(map(self._lines.__getitem__, range(start, len(self._lines))), [_END])
         reader = csv.reader(rest, delimiter=self._delimiter, skipinitialspace=self._delimiter != " ", strict=strict)
         return next(reader), start + reader.line_num

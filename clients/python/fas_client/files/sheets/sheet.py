@@ -35,7 +35,7 @@ class Padded:
 
 @dataclass(frozen=True)
 class Sheet:
-    """`rows[0][0]` is A1, and an empty place holds "". `delimiter` is None in a workbook.
+    """A grid of values. `rows[0][0]` is A1, and an empty place holds "". `delimiter` is None in a workbook.
 
     `proposed_encodings` are as in `Text`. `headings` are those of a format that has no header row. `merged` holds the
     first and last place of each merged range, whose value stands in all its places.
@@ -70,7 +70,7 @@ class Book:
 
 @dataclass(frozen=True)
 class LongRows:
-    """Too many to hold at once, so they are made a batch at a time, as columns."""
+    """Rows that are too many to hold at once, so they are made a batch at a time, as columns."""
 
     count: int
     batches: Callable[[], Iterator[Columns]]

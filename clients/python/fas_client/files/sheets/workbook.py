@@ -75,7 +75,7 @@ def _load(workbook: CalamineWorkbook, marks_of: _MarksOfSheet, name: str, book_p
 
 @contextmanager
 def _blaming(place: str) -> Iterator[None]:
-    """Four parsers meet a damaged file here, each with errors of its own; a Rust panic is not even an Exception."""
+    """Turn any parser's error into a refusal. Each of four has its own, and a Rust panic is not even an Exception."""
     try:
         yield
     except (InvalidInputError, KeyboardInterrupt, SystemExit, MemoryError):

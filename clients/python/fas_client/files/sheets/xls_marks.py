@@ -11,7 +11,7 @@ from fas_client.files.source import check_total
 
 
 def xls_marks(data: bytes, place: str) -> dict[str, Marks]:
-    """By sheet name. Also refuses a file that would not fit in memory, so call it before loading the values."""
+    """The marks of each sheet, by name. Call it before loading values: it refuses a file too large for memory."""
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     # calamine loads every sheet of such a file at once.
     check_total(place, sum(_extent(sheet) for sheet in book.sheets()))

@@ -39,14 +39,14 @@ class XlsxMarks:
         self.text_lengths = self._text_lengths()
 
     def of_sheet(self, name: str, place: str) -> Marks:
-        """Also refuses a sheet that would not fit in memory, so call it before loading the values."""
+        """The marks of one sheet. Call it before loading values: it refuses a sheet too large for memory."""
         scanner = _Scanner(self, place)
         scan(self._without_plain_cells(self._members[self._paths[name]]), scanner.on_tag, scanner.texts.append)
         scanner.end_cell()
         return scanner.marks
 
     def _without_plain_cells(self, xml: bytes) -> bytes:
-        """Scanning takes most of the reading time, so it skips the cells where searches show that none needs it."""
+        """The sheet's XML without its cells, if a search shows that none has a mark. Scanning them is the slow part."""
         start, end = xml.find(b"<sheetData>"), xml.find(b"</sheetData>")
         cells = xml[start:end]
         if not 0 <= start < end or self.paddings or b"hidden" in cells or _UNUSUAL_TAG.search(cells):

@@ -101,7 +101,7 @@ def _heading(sheet: Any, text: str, is_numeric: bool) -> Any:
 
 
 class _Cells:
-    """Make it before the workbook is saved, as it adds the styles. A cell's XML here is what follows its reference."""
+    """Writes the XML that follows each cell's reference. It adds the styles, so make it before saving the workbook."""
 
     def __init__(self, sheet: Any) -> None:
         def style(number_format: str, *, quoted: bool = False, wrapped: bool = False) -> int:

@@ -24,7 +24,7 @@ A_STATION = "one of the stations"
 
 
 class Builder:
-    """`named` holds the products that the present table has named, and `operation_ids` those of a matrix's rows."""
+    """Builds the cell. `named` holds the present table's products, and `operation_ids` the ids of a matrix's rows."""
 
     def __init__(self, context: Context, part_list: PartList) -> None:
         self.context, self.part_list = context, part_list
@@ -55,7 +55,7 @@ class Builder:
         return self.products[name]
 
     def new_id(self, row: Row, column: Column, kind: str) -> str:
-        """The id of a row that must be the only one for it, or else empty."""
+        """The id in a row, which no other row may have. It is empty if the row cannot be used."""
         if is_total(row.value(column)):
             self.context.leave_out(row.sheet, LeftOut(row.index, str(row.value(column)), TOTAL))
             return ""
@@ -94,7 +94,10 @@ class Builder:
         self._place_today(part, row)
 
     def _place_today(self, part: Part, row: Row) -> None:
-        """People write several stations under "current station" too, so that column also takes a list."""
+        """Note where the part's feeders stand today.
+
+        "Current station" also takes a list, since people write one there.
+        """
         column = "current_stations" if row.has("current_stations") else "current_station"
         if not row.has(column):
             return
@@ -117,7 +120,10 @@ class Builder:
                 part.current_stations.extend(today)
 
     def _check_today(self, today: list[str], row: Row, column: str) -> bool:
-        """Today's line may be longer than the one that is asked for, which is one fault and not one for each row."""
+        """Whether today's stations exist.
+
+        If today's line is longer than the one asked for, that is reported only once.
+        """
         beyond = [name for name in today if name not in self.stations and name.removeprefix("S").isdecimal()]
         if not beyond or self.context.layout is None or self.context.is_whole_cell:
             return row.check_known(column, today, self.stations, A_STATION)
@@ -138,7 +144,10 @@ class Builder:
 
     @cached_property
     def _station_names(self) -> dict[str, str]:
-        """A table knows nothing of the names S1, S2, ... that `--stations` gives, so 1 and 2 will do for them."""
+        """The stations that a row names.
+
+        1 and 2 will do for S1 and S2, since the table's author did not know those names.
+        """
         is_numbered = not self.context.is_whole_cell
         numbers = {name[1:]: name for name in self.stations if is_numbered and name[0] == "S" and name[1:].isdecimal()}
         return numbers | {name: name for name in self.stations}
@@ -147,11 +156,11 @@ class Builder:
         return self._station_names.get(name, name)
 
     def rule_out(self, part: str, stations: list[str], row: Row) -> None:
-        """These stations cannot fit the part, as this row gives them no time."""
+        """Note that these stations cannot fit the part, as this row gives them no time."""
         self._unable.setdefault(part, (row, set()))[1].update(stations)
 
     def complete_parts(self) -> None:
-        """With what the list of parts says, where the tables are silent."""
+        """Fill in from the list of parts whatever the tables do not say about each part."""
         for name, feeder in self._feeders.items():
             part = self.parts[name]
             for row in self.part_list.rows(feeder):
@@ -166,7 +175,7 @@ class Builder:
                 part.MergeFrom(stated)
 
     def restrict_parts(self) -> None:
-        """To the stations that no row has ruled out."""
+        """Restrict each part to the stations that no row has ruled out."""
         for name, (row, unable) in self._unable.items():
             if name in self.parts and self.stations:
                 allowed = list(self.parts[name].allowed_stations) or list(self.stations)
@@ -183,7 +192,7 @@ class Builder:
                 )
 
     def warn_of_lookalikes(self) -> None:
-        """Where no sheet lists the ids, a slip makes a second part or product instead of an error."""
+        """Warn of ids that look alike. Where no sheet lists the ids, a misspelling makes a second part or product."""
         listed: dict[str, Mapping[str, Any]] = {"part": self.parts, "product": self.products}
         for kind, names in listed.items():
             seen: dict[str, str] = {}

@@ -24,7 +24,7 @@ from fas_client.files.tables.table import top_rows
 
 @dataclass
 class Choice:
-    """`tables` holds each reading with its source. `pairs` is a sheet, as it is read once the operations are known."""
+    """The sheets that are to be read. `pairs` stays a bare sheet, since it is read once the operations are known."""
 
     tables: list[tuple[Source, Reading]] = field(default_factory=list)
     pairs: Sheet | None = None
@@ -59,7 +59,7 @@ def _interpret(sheet: Sheet, clues: Clues, context: Context) -> Reading:
 
 
 def _without_orders(sources: list[Source], context: Context) -> list[Source]:
-    """A sheet or file named "orders" serves as `--orders` would, unless a table beside it has the demand."""
+    """The sources other than one named "orders", which serves as `--orders` would unless another has the demand."""
     others = [each for each in sources if each.sheet().name.strip().casefold() != ORDERS]
     if len(others) != len(sources) - 1 or not others:
         return sources
@@ -78,7 +78,7 @@ def _without_orders(sources: list[Source], context: Context) -> list[Source]:
 
 
 def check_columns(readings: list[Reading], context: Context) -> None:
-    """Each heading of `--column` must stand in some table, and only once there."""
+    """Refuse a heading of `--column` that stands in no table, or more than once in one."""
     for role, heading in context.options.column or ():
         named = max((named_columns(reading, heading) for reading in readings), key=len)
         if len(named) > 1:

@@ -50,7 +50,7 @@ class Context:
 
     @property
     def takt(self) -> float | None:
-        """The caller's, or else the file's."""
+        """The takt that the caller gave, or else the file's."""
         return (self.layout or self.options).takt
 
     def columns_for(self, sheet: Sheet) -> tuple[tuple[str, str], ...]:
@@ -84,7 +84,7 @@ class Context:
         self.expect_numbers(reading, [*reading.columns(*NUMERIC), *reading.products, *reading.stations])
 
     def leave_out(self, sheet: Sheet, row: LeftOut) -> None:
-        """For a row that is seen to be no data only while it is read."""
+        """Leave out a row that proves to be no data only while it is read."""
         for reading in (each for each in self.readings if each.sheet is sheet and row.row in each.rows):
             reading.rows.remove(row.row)
             reading.left_out.append(row)
@@ -97,7 +97,10 @@ class Context:
         self.number_texts.append(value.strip(SPACES) for value in values if isinstance(value, str))
 
     def settle_time_unit(self) -> str:
-        """Durations are in seconds unless a heading gives a unit, and bare numbers beside them could be in any."""
+        """The cell's unit of time.
+
+        Durations are in seconds unless a heading gives a unit; bare numbers need a heading's.
+        """
         if self.time_unit or self.first_duration is None:
             return self.time_unit
         if self.has_bare_times:
@@ -135,7 +138,7 @@ class Context:
         return decimal_marks(chain.from_iterable(self.number_texts))
 
     def begin_file(self) -> None:
-        """Another file may come from another program, with another decimal mark."""
+        """Forget the decimal marks seen so far, since the next file may come from another program."""
         self.number_texts = []
         self.__dict__.pop("decimal_marks", None)
 

@@ -13,7 +13,7 @@ from fas_client.files.tables.row import Row
 
 
 def read_demands(reading: Reading, builder: Builder, aliases: Mapping[str, str]) -> None:
-    """`aliases` holds another name for a product that is named after its file: that of its sheet."""
+    """Read a table of demands. For a product that is named after its file, `aliases` also gives its sheet's name."""
     rows: dict[str, Row] = {}
     for row in (Row(reading.sheet, index, reading.roles, builder.context) for index in reading.rows):
         if (name := row.required_id("product")) and (first := rows.setdefault(name, row)) is not row:
@@ -47,7 +47,10 @@ def read_demands(reading: Reading, builder: Builder, aliases: Mapping[str, str])
 
 
 def fill_demands(builder: Builder, demand: float | None, *, is_stated: bool, place: str) -> None:
-    """`is_stated`: the tables have a place for the demand, so that a product without one is a slip."""
+    """Give a demand to the products that have none.
+
+    With `is_stated` the tables have a place for it, so it is missing.
+    """
     lacking = [product for product in builder.instance.products if not product.HasField("demand")]
     if demand is None and (is_stated or builder.context.orders is not None):
         return builder.check_demands()

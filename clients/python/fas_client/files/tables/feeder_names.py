@@ -16,7 +16,7 @@ _PLACEHOLDERS = frozenset((*NOTHING, *NO_PART_NUMBER, "#n/a", ""))
 
 
 class Feeder(NamedTuple):
-    """`column` is where its id comes from."""
+    """The feeder that a row names. `column` is where its id comes from."""
 
     id: str
     column: Column
@@ -25,7 +25,7 @@ class Feeder(NamedTuple):
 
 
 class FeederNames:
-    """For all tables of a cell at once, so that a part has the same id in each."""
+    """Names the feeders of all a cell's tables at once, so that a part has the same id in each."""
 
     def __init__(self, readings: Iterable[Reading]) -> None:
         packages: dict[str, set[str]] = {}
@@ -38,7 +38,7 @@ class FeederNames:
         self._in_several_packages = {name for name, found in packages.items() if len(found) > 1}
 
     def of(self, row: Row, reading: Reading) -> Feeder:
-        """With an empty id where the row names nothing, which is reported."""
+        """The feeder of a row. If the row names none, that is reported, and the id is empty."""
         roles = reading.roles
         if not ("value" in roles or "package" in roles or "description" in roles or reading.kind == Kind.TASKS):
             column = next(filter(row.has, roles["part"]), roles["part"][0]) if len(roles["part"]) > 1 else "part"
@@ -61,11 +61,11 @@ class FeederNames:
 
 
 def _text(row: Row, column: Column) -> str:
-    """A value of 0 is a resistor's, but no part number."""
+    """The text that a row has for a role. A value of 0 can be a resistor's, but is no part number."""
     text = shown(row.value(column)).casefold()
     return "" if text in _PLACEHOLDERS and not (text == "0" and column == "value") else row.id(column)
 
 
 def _bare(package: str) -> str:
-    """KiCad writes the library before a footprint in a bill, and not in a placement file."""
+    """A footprint without its library, which KiCad writes in a bill but not in a placement file."""
     return package.rpartition(":")[2]

@@ -15,7 +15,10 @@ from fas_client.files.tables.table import Table
 
 
 def read_sequences(table: Table, builder: Builder) -> None:
-    """A sequence that does not fit its product is kept, with a warning, so that such a cell can still be converted."""
+    """Read the sequences.
+
+    One that does not fit its product is kept, with a warning, so that the cell still converts.
+    """
     _extend_list(table, "operations")
     is_stepwise = "step" in table.columns
     sequences: dict[tuple[str, str | int], list[Row]] = {}
@@ -49,7 +52,10 @@ def read_groups(table: Table, builder: Builder) -> list[PartGroup]:
 
 
 def in_step_order(rows: list[Row]) -> list[Row]:
-    """By the column "step", so that sorting a sheet changes nothing. Without steps, the rows stay as they stand."""
+    """The rows sorted by the column "step", so that sorting a sheet changes nothing.
+
+    Without steps, they stay as given.
+    """
     if not any(row.has("step") for row in rows):
         return rows
     steps: dict[float, Row] = {}
@@ -63,7 +69,7 @@ def in_step_order(rows: list[Row]) -> list[Row]:
 
 
 def _extend_list(table: Table, column: str) -> None:
-    """A list in the last column may go on to the right, an entry to a column."""
+    """Let a list in the last column go on to the right, with one entry in each column."""
     last = table.columns[column][-1]
     if last == table.headings[-1]:
         table.columns[column].extend(range(last + 1, max(map(len, table.sheet.rows))))

@@ -16,7 +16,7 @@ from fas_client.files.tables.row import Row
 
 
 class MatrixReader:
-    """The matrix holds times or, if something else gives each part's time, how many of the part a product takes."""
+    """Reads a matrix of times or, if something else gives each part's time, of the pieces that each product takes."""
 
     def __init__(self, reading: Reading, builder: Builder, names: FeederNames) -> None:
         self._reading, self._builder, self._names = reading, builder, names

@@ -57,7 +57,7 @@ def _is_one_way(reading: Reading, choice: Choice) -> bool:
 
 
 def _add_stations(builder: Builder, readings: list[Reading], place: str, *, is_one_way: bool) -> None:
-    """Where each station has a column of times, those columns say which stations there are."""
+    """Add the stations. Where each has a column of times, those columns say which stations there are."""
     context = builder.context
     options = one_way_line(context.options) if is_one_way else context.options
     names = list(dict.fromkeys(split_unit(name)[0] for each in readings for name in each.stations.values()))
@@ -74,7 +74,7 @@ def _add_stations(builder: Builder, readings: list[Reading], place: str, *, is_o
 
 
 def _read_products(choice: Choice, builder: Builder, place: str) -> dict[str, str]:
-    """Returns the sheet's name for each product that is named after its file."""
+    """Read each table's products. Returns the sheet's name for each product that is named after its file."""
     faults = builder.context.faults
     names = FeederNames(reading for _, reading in choice.tables)
     sheets_of_file = Counter(source.file for source, _ in choice.tables)

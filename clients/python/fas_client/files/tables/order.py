@@ -11,7 +11,10 @@ from fas_client.files.tables.builder import Builder
 
 
 def apply_order(builder: Builder, place: str, *, is_stated: bool) -> None:
-    """`is_stated`: whether the file has its own way to say what comes before what, which a product may leave unused."""
+    """Apply `--order`.
+
+    `is_stated` says that the file has its own way to give precedences, which a product may not use.
+    """
     options, faults = builder.context.options, builder.context.faults
     products = [each for each in builder.instance.products if not is_stated or _lacks_order(each)]
     by_rows = fix(order="rows") + gloss(" to assemble in row order")

@@ -16,7 +16,10 @@ _SHARED_FIELDS = ("product", "quantity", "ignore")
 
 
 def open_orders(context: Context) -> None:
-    """Before the cell is read, since its tables must not be asked for the orders' headings."""
+    """Open the table of orders.
+
+    This comes before the cell's tables, which must not be asked for the orders' headings.
+    """
     pairs = context.options.column or ()
     own = [pair for pair in pairs if pair[0] in ORDER_FIELDS or pair[0].startswith(ORDERS_PREFIX)]
     context.order_columns = [(role.removeprefix(ORDERS_PREFIX), heading) for role, heading in own]
@@ -26,7 +29,7 @@ def open_orders(context: Context) -> None:
 
 
 def adopt_orders(sheet: Sheet, context: Context) -> None:
-    """A field that both kinds of table have goes to each that has its heading."""
+    """Take this sheet as the orders. A `--column` that both kinds of table know goes to each that has its heading."""
     pairs, taken = context.options.column or (), {role for role, _ in context.order_columns} - {"ignore"}
     shared = [
         pair for pair in pairs if pair[0] in _SHARED_FIELDS and pair[0] not in taken and has_heading(sheet, pair[1])

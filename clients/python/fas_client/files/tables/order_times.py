@@ -27,14 +27,14 @@ _FORMS = "write a date such as 2026-03-02 14:30, or the time from the start as a
 
 
 class OrderTimes:
-    """Times come out in `unit`, which is the cell's."""
+    """Reads the release and due times of orders, and gives them in `unit`, which is the cell's."""
 
     def __init__(self, reading: Reading, rows: list[Row], unit: str, context: Context) -> None:
         self._reading, self._rows, self._unit, self._context = reading, rows, unit, context
         self._dated = {role: self._first_date(role) for role in ("release", "due")}
 
     def time(self, row: Row, role: str) -> float | None:
-        """None where there is none, or a fault was reported."""
+        """The time in a row, or None if there is none or a fault was reported."""
         value, text = row.value(role), shown(row.value(role))
         if isinstance(value, Unreadable) or text.startswith("#"):
             row.number(role)
@@ -61,7 +61,10 @@ class OrderTimes:
         return next(iter(texts) if is_compact else dates, "")
 
     def _may_hide_dates(self, role: str) -> bool:
-        """Whether a number could be a date. It is not under a unit, nor where `write_instance` has saved it."""
+        """Whether a number could be a date.
+
+        It cannot if its heading has a unit, or if `write_instance` saved the sheet.
+        """
         if (column := self._reading.column(role)) is None:
             return False
         is_saved = self._context.orders is None
@@ -119,7 +122,7 @@ class OrderTimes:
         return self._start_clock
 
     def _settled(self, row: Row, role: str, readings: dict[str, Moment]) -> Moment | None:
-        """The reading under the table's one order of day and month."""
+        """The date as the table means it, given that all its dates put the day and the month the same way round."""
         text, given = shown(row.value(role)), self._context.options.dates
         if len(readings) > 1 and len(set(readings.values())) == 1:
             return readings[DAY_FIRST]
@@ -152,7 +155,7 @@ class OrderTimes:
 
     @cached_property
     def _orders_shown(self) -> dict[str, str]:
-        """Each order of day and month that some date can only have been written in, and such a date."""
+        """Each way round of day and month that some date proves to be in use, with one such date as an example."""
         found: dict[str, str] = {}
         for value in (row.value(role) for row in self._rows for role in self._dated):
             if len(readings := date_readings(value)) == 1:
@@ -160,7 +163,7 @@ class OrderTimes:
         return found
 
     def _with_hour(self, row: Row, role: str, moment: Moment) -> Moment | None:
-        """With the time of day from a column of its own."""
+        """The date with its time of day, which stands in a column of its own."""
         for column in filter(row.has, self._reading.roles[role][1:]):
             text, since = shown(row.value(column)), time_of_day(row.value(column))
             if since is None or moment.when.time() != time():
@@ -202,7 +205,7 @@ class OrderTimes:
         return next((word for word in named if seconds_in(word) or word in CALENDAR_WORDS), "")
 
     def _refuse_serial(self, row: Row, role: str, number: float) -> None:
-        """A spreadsheet shows a date as its count of days once the format is lost."""
+        """Refuse a number that looks like a count of days, as a spreadsheet shows a date that lost its format."""
         heading, start = self._reading.name(self._reading.roles[role][0]), self._context.options.start_date
         if not self._may_hide_dates(role) or not _SERIALS[0] < number < _SERIALS[1]:
             return

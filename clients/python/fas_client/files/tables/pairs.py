@@ -11,7 +11,7 @@ from fas_client.files.tables.row import Row
 
 
 def read_pairs(reading: Reading, builder: Builder) -> None:
-    """A pair holds for every product, unless a column names one."""
+    """Read pairs of precedences. A pair holds for every product, unless a column names one."""
     names = {name: operation_names(product.operations) for name, product in builder.products.items()}
     known = {name: name for name in builder.operation_ids} | {
         alias: name for aliases in names.values() for alias, name in aliases.items()

@@ -13,7 +13,7 @@ from fas_client.files.tables.row import Row
 
 
 class PartList:
-    """A row for a part says more than one for its package, which says more than `--piece-time`."""
+    """The list of parts. A row for a part overrules one for its package, which overrules `--piece-time`."""
 
     def __init__(self, reading: Reading | None, context: Context) -> None:
         self._reading, self._context = reading, context
@@ -36,7 +36,7 @@ class PartList:
             self._by_part.setdefault(part, []).append(row)
 
     def rows(self, feeder: Feeder) -> list[Row]:
-        """Those that speak of this feeder, the closest first."""
+        """The rows that speak of this feeder, the most specific first."""
         if not self._rows:
             return []
         package = _package_key(feeder.package)
@@ -80,5 +80,5 @@ class PartList:
 
 
 def _package_key(package: str) -> str:
-    """A spreadsheet makes 402 of 0402."""
+    """The key by which packages are matched. A spreadsheet turns 0402 into 402."""
     return package.rpartition(":")[2].casefold().lstrip("0")

@@ -24,7 +24,7 @@ class Precedences:
         self._rows.setdefault(later, row)
 
     def read(self, rows: Mapping[str, Row], known: Mapping[str, str], kind: str) -> None:
-        """From the columns "after" and "before" of each operation's row. `known` gives the id for each name."""
+        """Read the columns "after" and "before" of each operation's row. `known` gives the id for each name."""
         for name, row in rows.items():
             if row.has("after"):
                 self.add(row.references("after", known, kind), name, row)
@@ -46,7 +46,10 @@ class Precedences:
         return True
 
     def apply(self, operations: Mapping[str, Operation]) -> None:
-        """Where a product skips an operation, what comes before that still comes before what follows it."""
+        """Give a product its precedences.
+
+        If it skips an operation, what comes before that still precedes what follows.
+        """
         for name, operation in operations.items():
             earlier = self.earlier.get(name, ())
             if operation.after or not all(each in operations for each in earlier):

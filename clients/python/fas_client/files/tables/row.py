@@ -52,7 +52,7 @@ class Row:
         return self._context.faults.is_first(topic)
 
     def value(self, column: Column) -> object:
-        """As the sheet holds it, without surrounding spaces. A column that the table lacks is empty."""
+        """The value as the sheet holds it, without surrounding spaces. A column that the table lacks is empty."""
         if isinstance(column, str):
             if column not in self._columns:
                 return ""
@@ -72,7 +72,7 @@ class Row:
         return [column for column, value in enumerate(self._values) if amount(value) is not None]
 
     def id(self, column: Column) -> str:
-        """Empty where there is none, or none that can be read."""
+        """The id in a column, or nothing if there is none or it cannot be read."""
         value = self.value(column)
         if isinstance(value, str) and (not value or _PLAIN_ID.fullmatch(value)):
             return value
@@ -93,7 +93,7 @@ class Row:
         return name
 
     def reference(self, column: Column, known: Mapping[str, object], kind: str) -> str:
-        """An id from `known`, or else empty."""
+        """The id in a column if it is one of `known`, and otherwise nothing, with a fault."""
         name = self.required_id(column)
         return name if name and self.check_known(column, [name], known, kind) else ""
 
@@ -104,7 +104,7 @@ class Row:
         return not unknown
 
     def ids(self, column: str, known: Container[str], read: _ListReader = read_list) -> list[str]:
-        """A list, which `known` helps to split. It may hold other ids."""
+        """The list of ids in a column. `known` helps to split it, but it may hold other ids too."""
         names: list[str] = []
         for index in self._columns.get(column, ()):
             try:
@@ -203,7 +203,7 @@ class Row:
         return math.nan if number is None else number
 
     def warn_if_thousands(self, column: Column) -> None:
-        """For a number that is usually whole, where 1.200 is as likely to mean 1200."""
+        """Warn of a number such as 1.200 in a column that is usually whole, where it is as likely to mean 1200."""
         text = self.value(column)
         if self._context.options.decimal is None and isinstance(text, str):
             values = readings(text)
@@ -293,7 +293,7 @@ class Row:
 
 
 def _lost_list(name: str, known: Container[str]) -> str:
-    """A spreadsheet takes the list 1,2 for the number 1.2, and 1,234 for 1234. 1,20 is 1.2 too."""
+    """A hint that a spreadsheet made this number of a list: 1.2 of 1,2 or 1,20, and 1234 of 1,234. It may be empty."""
     whole, point, rest = name.partition(".")
     pieces = [whole, rest] if point else [name[:-3], name[-3:]]
     if not name.replace(".", "", 1).isdecimal() or pieces[0] not in known:

@@ -37,7 +37,10 @@ class StationTimes:
                 )
 
     def read(self, operation: Operation, row: Row) -> None:
-        """An empty place means the operation's own time or, where it has none, that the station cannot do it."""
+        """Read a row's times.
+
+        An empty place means the operation's own time or, if it has none, that the station cannot do it.
+        """
         if not self._stations:
             return
         unable = []
@@ -54,7 +57,7 @@ class StationTimes:
             self._builder.rule_out(operation.part, unable, row)
 
     def add(self, operation: Operation, row: Row, time: float | None) -> None:
-        """The times of one more row of the same feeder."""
+        """Add the times of one more row of the same feeder."""
         more = Operation(part=operation.part, time=time)
         self.read(more, row)
         for station in {*operation.station_times, *more.station_times}:

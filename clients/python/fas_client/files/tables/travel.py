@@ -74,7 +74,7 @@ def _read_list(table: Table, builder: Builder) -> None:
 
 
 def _read_square(table: Table, builder: Builder) -> None:
-    """From the row's station to the column's."""
+    """Read a square matrix, in which each time is from the row's station to the column's."""
     destinations = _destinations(table, builder)
     table.expect_numbers(destinations)
     origins: list[str] = []
@@ -101,7 +101,7 @@ def _read_square(table: Table, builder: Builder) -> None:
 
 
 def _destinations(table: Table, builder: Builder) -> dict[int, str]:
-    """Other columns are left unread. If one was meant for a station, the matrix will prove not to be square."""
+    """The columns that name stations. If another was meant for a station, the matrix will prove not to be square."""
     names = {column: table.header.id(column) for column in table.headings if column != table.columns["origin"][0]}
     # Like any heading, a station's may be in another case, unless that is all that tells two stations apart.
     uses = Counter(station.casefold() for station in builder.stations)

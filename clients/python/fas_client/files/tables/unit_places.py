@@ -10,7 +10,7 @@ from fas_client.files.sheets.sheet import number_text
 
 
 class UnitPlaces:
-    """Units and visits are counted from 0, as in a field's path. It holds no sheet, as those may be very large."""
+    """The rows of a schedule's units and visits, which count from 0. It holds no sheet, as those may be very large."""
 
     def __init__(self, lists: Sequence[tuple[str, Sequence[int]]]) -> None:
         """Each work list's place, and the indices of its rows. A position counts through the rows of all lists."""
