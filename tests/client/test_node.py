@@ -5,8 +5,10 @@ import shutil
 import subprocess
 
 import pytest
+from google.protobuf.json_format import ParseDict
 
-from fas_client import Client
+from fas.v1.solution_pb2 import Finding
+from fas_client import Client, InvalidInputError
 from tests.support import CELLS, ROOT, require_program
 from tests.support.cells import example
 from tests.support.floors import two_stage_cell
@@ -85,3 +87,21 @@ def test_the_lock_file_holds_no_download_address():
     packages = json.loads((ROOT / "clients/node/package-lock.json").read_text())["packages"]
     assert "node_modules/@grpc/grpc-js" in packages
     assert not [name for name, package in packages.items() if "resolved" in package]
+
+
+def test_a_refusal_has_its_codes_places_and_fixes_as_in_python(node, server):
+    script = """
+        import { Planner } from "./client.js";
+        const planner = new Planner(process.argv[1]);
+        const request = { instance: JSON.parse(process.argv[2]), options: { objective: "OBJECTIVE_STATIONS" } };
+        await planner.call("Solve", request).catch((error) => console.log(JSON.stringify(error.findings)));
+        planner.close();
+    """
+    cell = example("paper") | {"pallets": 0}
+    told = json.loads(node("--input-type=module", "-e", script, server.address, json.dumps(cell)).stdout)
+    with Client(server.address) as client, pytest.raises(InvalidInputError) as error:
+        client.solve(cell, objective="stations")
+    assert [ParseDict(each, Finding()) for each in told] == list(error.value.findings)
+    pallets, limit = error.value.findings
+    assert (pallets.field, pallets.code, pallets.HasField("place")) == ("pallets", "invalid_value", False)
+    assert (limit.code, limit.place.setting, limit.fixes[0].changes[0].setting) == ("missing", "takt", "takt")

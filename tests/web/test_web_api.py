@@ -101,6 +101,14 @@ def test_a_refusal_has_its_status_and_its_findings(web, name, body, status, fiel
     assert field is None or field in [each["field"] for each in error["findings"]]
 
 
+def test_a_finding_has_its_code_place_and_fixes(web):
+    answer = web.rpc("Solve", {"instance": TINY, "options": {"objective": "OBJECTIVE_STATIONS"}})
+    (found,) = answer.json["error"]["findings"]
+    assert (found["field"], found["code"], found["place"]) == ("options.load_limit", "missing", {"setting": "takt"})
+    assert found["fixes"] == [{"changes": [{"setting": "takt"}]}]
+    assert "--takt".join(found["phrases"]) == found["message"]
+
+
 def test_a_conflict_and_a_wrong_method_have_their_own_statuses(web):
     job = web.rpc("SubmitJob", {"instance": HARD, "options": ENDLESS, "requestId": "once"}).json["job"]["id"]
     assert web.rpc("SubmitJob", {"instance": TINY, "requestId": "once"}).status == 409
