@@ -18,9 +18,9 @@ from fas_solvers import Problem, Solver
 from fas_solvers.interface import registry
 from fas_solvers.jit.cache import load_kernels, needs_compiling
 from fas_solvers.running import runner
-from fas_solvers.searches.kernels import ANNEAL_LISTED, EXACT, GREEDY, TIDYING
+from fas_solvers.searches.kernels import ANNEAL, EXACT, GREEDY, TIDYING, leanest
 
-_COMMON_KERNELS = (GREEDY, ANNEAL_LISTED, EXACT, TIDYING)
+_COMMON_KERNELS = (GREEDY, leanest(ANNEAL), EXACT, leanest(TIDYING))
 _prepared: set[tuple[str, tuple[str, ...]]] = set()
 
 

@@ -59,7 +59,8 @@ class ScheduleBounds:
     def lateness(self, makespan: float) -> tuple[float, float]:
         """A bound on the lateness, given one on the makespan.
 
-        The second figure is the size of the times that were subtracted, from which the caller judges the rounding error.
+        The second figure is the size of the times that were subtracted, from which the caller judges the rounding
+        error.
         """
         is_due = np.isfinite(self._due)
         if not is_due.any():

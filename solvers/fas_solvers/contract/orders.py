@@ -16,6 +16,7 @@ from fas.v1.instance_pb2 import Operation, Product
 from fas_solvers.contract.review import Ids, Review
 from fas_solvers.messages.wording import listing, quote
 from fas_solvers.problem import IntArray
+from fas_solvers.problem.graph import breadth_first
 
 _LONGEST_CYCLE = 12
 
@@ -71,30 +72,6 @@ def _sorted(review: Review, operations: Ids, precedences: list[tuple[int, int]])
     except CycleError as error:
         _report_cycles(review, operations, earlier_than, error.args[1])
     return []
-
-
-def breadth_first(earlier_than: dict[int, set[int]]) -> list[int]:
-    """The order that `graphlib` gives, several times quicker. It lacks the operations in or after a cycle.
-
-    The keys count from 0. Those that wait for nothing come first, as they are first mentioned.
-    """
-    waiting = list(map(len, earlier_than.values()))
-    followers: list[list[int]] = [[] for _ in waiting]
-    ready: dict[int, None] = {}
-    for later, predecessors in earlier_than.items():
-        if not predecessors:
-            ready[later] = None
-        for earlier in predecessors:
-            followers[earlier].append(later)
-            if not waiting[earlier]:
-                ready[earlier] = None
-    order = list(ready)
-    for earlier in order:
-        for later in followers[earlier]:
-            waiting[later] -= 1
-            if not waiting[later]:
-                order.append(later)
-    return order
 
 
 def _report_cycles(review: Review, operations: Ids, earlier_than: dict[int, set[int]], cycle: list[int]) -> None:

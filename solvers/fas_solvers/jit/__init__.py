@@ -1,1 +1,4 @@
-"""Compiling kernels with numba, and what they are written in. `cache` and `seals` can be imported without numba."""
+"""Compiling kernels with numba, and the records, vectors and random numbers that kernels are written with.
+
+`cache`, `sources` and `seals` can be imported without numba.
+"""

@@ -7,8 +7,10 @@ import typing
 from collections.abc import Callable, Container
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from types import FunctionType
+from typing import Any, Generic, TypeVar, cast
 
+import llvmlite.binding as llvm
 import numba
 from numba import extending
 from numba.core import codegen, compiler
@@ -16,7 +18,8 @@ from numba.core.registry import cpu_target
 from numba.core.typing import templates
 
 from fas_solvers.jit.entries import SourceCache
-from fas_solvers.jit.records import numba_type
+from fas_solvers.jit.folding import Folder, renamed
+from fas_solvers.jit.records import Record, numba_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,15 +31,66 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,
 }
 _KERNELS: list[Any] = []
+_SPECIALISED: list[Specialised[Any]] = []
+_HELPERS: set[Callable[..., Any]] = set()
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, once `jit.cache` is asked for its module."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    with contextlib.suppress(RuntimeError):  # no writable folder: compile in every process instead
-        dispatcher._cache = SourceCache(function)
-    _KERNELS.append(dispatcher)
+    """Mark a function that Python calls. It is compiled when `jit.cache` is asked for its module."""
+    _KERNELS.append(dispatcher := _dispatcher(function, lambda: function))
     return cast(Function, dispatcher)
+
+
+def specialised_on(kind: type[Record]) -> Callable[[Function], Specialised[Function]]:
+    """Mark a kernel that is compiled in variants, each without the code behind some switches of this kind of record."""
+
+    def mark(function: Function) -> Specialised[Function]:
+        _SPECIALISED.append(specialised := Specialised(function, kind.switches()))
+        return specialised
+
+    return mark
+
+
+class Specialised(Generic[Function]):
+    """The variants of one kernel. All those that suit a record give the same result on it."""
+
+    def __init__(self, function: Function, switches: frozenset[str]) -> None:
+        self.module, self._function, self._switches = function.__module__, function, switches
+        self._variants: dict[frozenset[str], Any] = {}
+
+    def suited_to(self, record: Record) -> Function:
+        """The leanest loaded variant that has code for each switch that is on, or else the general variant."""
+        on = {name for name in self._switches if getattr(record, name)}
+        suited = (kept for kept, variant in list(self._variants.items()) if variant.overloads and on <= kept)
+        return cast(Function, self.variant(min(suited, key=len, default=None)))
+
+    def variant(self, kept: frozenset[str] | None) -> Any:
+        """The dispatcher of the variant that has code for these switches alone. None stands for all of them."""
+        kept = self._switches if kept is None else kept
+        if unknown := kept - self._switches:
+            raise ValueError(f"{self._function.__qualname__} has no switch {', '.join(sorted(unknown))}")
+        if kept not in self._variants:
+            function, off = self._function, self._switches - kept
+            self._variants[kept] = _dispatcher(renamed(function, off), lambda: _FOLDER.folded(function, off))
+        return self._variants[kept]
+
+
+def _dispatcher(function: Callable[..., Any], body: Callable[[], Callable[..., Any]]) -> Any:
+    """`body` gives what is compiled under the function's name. It is not called if the cache has the result."""
+
+    class Pipeline(compiler.Compiler):  # type: ignore[misc]
+        def compile_extra(self, _: Any) -> Any:
+            self.state.library = _WholeKernel(self.state.targetctx.codegen(), function.__qualname__)
+            self.state.library.enable_object_caching()
+            rewritten = body()
+            self.state.typingctx.refresh()  # The body may have brought new helpers with it.
+            self.state.targetctx.refresh()
+            return super().compile_extra(rewritten)
+
+    dispatcher = numba.njit(nogil=True, pipeline_class=Pipeline, **_OPTIONS)(function)
+    with contextlib.suppress(RuntimeError):  # With no writable folder, every process compiles for itself.
+        dispatcher._cache = SourceCache(function)
+    return dispatcher
 
 
 def entry_point(function: Function) -> Function:
@@ -45,12 +99,14 @@ def entry_point(function: Function) -> Function:
     return cast(Function, compiled.entry_point)
 
 
-def compile_kernels(modules: Container[str]) -> list[Path] | None:
+def compile_kernels(modules: Container[str], switches: frozenset[str] | None = None) -> list[Path] | None:
     """Load or compile each kernel of these modules, which must have been imported.
 
-    Gives the files that hold them, or None if one could not be saved.
+    Of a specialised kernel it takes the variant with these switches, or else the general one. It returns the files that
+    hold the kernels, or None if one could not be saved.
     """
     dispatchers = [each for each in _KERNELS if each.py_func.__module__ in modules]
+    dispatchers += [each.variant(switches) for each in _SPECIALISED if each.module in modules]
     for dispatcher in dispatchers:
         if dispatcher._can_compile:
             dispatcher.compile(_argument_types(dispatcher.py_func))
@@ -65,6 +121,7 @@ def helper(function: Function) -> Function:
     With `numba.njit` each helper would be optimised and turned into machine code on its own, with all that it calls,
     and then again in each caller. That adds a third to the first run's wait, so only whole kernels are.
     """
+    _HELPERS.add(function)
     lowered = cache(lambda: _lower(function))
 
     class Call(templates.AbstractTemplate):  # type: ignore[misc]
@@ -81,6 +138,25 @@ def helper(function: Function) -> Function:
         return context.call_internal(builder, lowered().fndesc, signature, args)
 
     return function
+
+
+_FOLDER = Folder(lambda value: isinstance(value, FunctionType) and value in _HELPERS, helper)
+
+
+class _WholeKernel(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """The code of one kernel, with its own copy of every helper that it calls."""
+
+    def _optimize_final_module(self) -> None:
+        # LLVM may inline a private function, or change its arguments. It also leaves no symbol for others to bind to.
+        for function in self._final_module.functions:
+            if function.linkage == llvm.Linkage.linkonce_odr:
+                function.linkage = llvm.Linkage.private
+        tuning = llvm.create_pipeline_tuning_options(speed_level=numba.config.OPT)
+        tuning.loop_vectorization = True
+        # Most loops go round a few times, so unrolling them only adds branches that are hard to predict.
+        tuning.loop_unrolling = tuning.loop_interleaving = False
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 class _Unoptimised(codegen.JITCodeLibrary):  # type: ignore[misc]

@@ -9,8 +9,8 @@ from typing import Any
 
 from numba.core import caching
 
-from fas_solvers.jit.cache import source_digest
 from fas_solvers.jit.seals import read_sealed, write_sealed
+from fas_solvers.jit.sources import source_digest
 
 
 class SourceCache(caching.FunctionCache):  # type: ignore[misc]

@@ -21,7 +21,7 @@ from numba.core import cgutils
 from numba.core.typing import templates
 from numpy.typing import NDArray
 
-from fas_solvers.jit.cache import source_digest
+from fas_solvers.jit.sources import source_digest
 
 
 class _Layout(NamedTuple):
@@ -37,7 +37,10 @@ LongTable: TypeAlias = Annotated[NDArray[Any], _Layout("int64", 2)]
 FloatTable: TypeAlias = Annotated[NDArray[Any], _Layout("float64", 2)]
 RowTable: TypeAlias = Annotated[NDArray[Any], _Layout("float32", 2)]
 """A table for `vectors`; its width is a multiple of `vectors.LANES`."""
+Switch: TypeAlias = Annotated[bool, "switch"]
+"""A flag that says whether some feature is in use. A specialised kernel can be compiled without the code behind it."""
 
+_NO_BYTES = ctypes.c_char * 0
 _WORD = ir.IntType(64)
 _WORDS_PER_FIELD = 3  # a number, or a record's address, or an array's address, rows and columns
 
@@ -62,6 +65,10 @@ class Record:
     _numba_type_: ClassVar[_RecordType]
     _hints: ClassVar[dict[str, Any]]
     _defaults: ClassVar[dict[str, Any]]
+    # The fields of each kind, with their first words. Even a short search makes dozens of records.
+    _arrays: ClassVar[list[tuple[str, int, np.dtype[Any]]]]
+    _records: ClassVar[list[tuple[str, int]]]
+    _numbers: ClassVar[list[tuple[str, int, bool]]]
 
     def __init_subclass__(cls) -> None:
         hints = typing.get_type_hints(cls, include_extras=True)
@@ -70,28 +77,39 @@ class Record:
         cls._numba_type_ = _RecordType(
             cls.__name__, cls.__module__, {name: numba_type(hint) for name, hint in cls._hints.items()}
         )
+        cls._arrays, cls._records, cls._numbers = [], [], []
         for name, (word, kind) in cls._numba_type_.fields.items():
-            if isinstance(kind, types.Number):
-                setattr(cls, name, _number("_reals" if kind == types.float64 else "_words", word))
+            if isinstance(kind, _ArrayType):
+                cls._arrays.append((name, word, np.dtype(kind.dtype.name)))
+            elif isinstance(kind, _RecordType):
+                cls._records.append((name, word))
+            else:
+                cls._numbers.append((name, word, is_real := kind == types.float64))
+                setattr(cls, name, _number("_reals" if is_real else "_words", word))
 
     def __init__(self, **values: Any) -> None:
         values = self._defaults | values
         if values.keys() != self._hints.keys():
             raise TypeError(f"{type(self).__name__}: missing or unknown fields {values.keys() ^ self._hints.keys()}")
-        block = np.zeros(len(values) * _WORDS_PER_FIELD, np.int64)
-        words = block.data
-        vars(self).update(_words=words, _reals=block.view(np.float64).data, _address=_address(block))
-        for name, (word, kind) in self._numba_type_.fields.items():
-            value = values[name]
-            if type(kind) is _ArrayType:
-                value = np.asarray(value, kind.dtype.name, "C")
-                value = vars(self)[name] = value if value.flags.writeable else value.copy()
-                words[word], words[word + 1], words[word + 2] = _address(value), len(value), value.shape[-1]
-            elif type(kind) is _RecordType:
-                vars(self)[name] = value
-                words[word] = value._address
+        block, own = np.zeros(len(values) * _WORDS_PER_FIELD, np.int64), vars(self)
+        words, reals = block.data, block.view(np.float64).data
+        own.update(_words=words, _reals=reals, _address=_address(block))
+        for name, word, dtype in self._arrays:
+            array = np.asarray(values[name], dtype, "C")
+            array = own[name] = array if array.flags.writeable else array.copy()
+            words[word], words[word + 1], words[word + 2] = _address(array), len(array), array.shape[-1]
+        for name, word in self._records:
+            own[name], words[word] = values[name], values[name]._address
+        for name, word, is_real in self._numbers:
+            if is_real:
+                reals[word] = float(values[name])  # type: ignore[call-overload]
             else:
-                setattr(self, name, value)
+                words[word] = int(values[name])
+
+    @classmethod
+    def switches(cls) -> frozenset[str]:
+        """The names of the fields that are declared as a `Switch`."""
+        return frozenset(name for name, hint in cls._hints.items() if hint == Switch)
 
     def __setattr__(self, name: str, value: Any) -> None:
         if not isinstance(getattr(type(self), name, None), property):
@@ -100,9 +118,8 @@ class Record:
 
 
 def _address(array: NDArray[Any]) -> int:
-    if array.size:  # A third of the time, and a short search makes a hundred.
-        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
-    return int(array.__array_interface__["data"][0])
+    """Where a writable array's data begins. This way takes a third of the time of `array.ctypes.data`."""
+    return ctypes.addressof(_NO_BYTES.from_buffer(array))  # type: ignore[arg-type]
 
 
 def _number(view: str, word: int) -> property:
@@ -114,6 +131,8 @@ def _number(view: str, word: int) -> property:
 
 
 def numba_type(hint: Any) -> Any:
+    if hint == Switch:
+        return types.int64
     if typing.get_origin(hint) is Annotated:
         return _ArrayType(hint.__metadata__[0])
     return {int: types.int64, bool: types.int64, float: types.float64}.get(hint) or hint._numba_type_

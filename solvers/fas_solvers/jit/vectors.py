@@ -62,6 +62,11 @@ def _lowest_bit(typing: Any, bits: Any) -> Any:
     return types.int64(types.int64), lambda context, builder, _, args: builder.cttz(args[0], cgutils.false_bit)
 
 
+@extending.intrinsic
+def _bit_count(typing: Any, bits: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, _, args: builder.ctpop(args[0])
+
+
 add_rows: Callable[[RowTable, int, RowTable, int, RowTable, int, float], None] = _add_rows
 """`add_rows(a, i, b, j, c, k, factor)` is `a[i] = b[j] + factor * c[k]`."""
 
@@ -70,3 +75,6 @@ below: Callable[[RowTable, int, int, float], int] = _below
 
 lowest_bit: Callable[[int], int] = _lowest_bit
 """The position of the lowest set bit."""
+
+bit_count: Callable[[int], int] = _bit_count
+"""How many bits are set."""

@@ -14,13 +14,12 @@ from fas_solvers.problem import Feature, Objective, Problem
 from fas_solvers.replanning import current_feeders
 from fas_solvers.searches.kernels import (
     ANNEAL,
-    ANNEAL_LISTED,
     GREEDY,
     LINES,
     RELAXATIONS,
     REPAIR,
     SCHEDULERS,
-    annealer_for,
+    variants_for,
 )
 
 PROVABLE = 48.0
@@ -42,9 +41,8 @@ class Kernels:
 
     def needed(self, problem: Problem | None) -> tuple[str, ...]:
         """With no problem, all that any could need."""
-        return tuple(
-            name for name in (GREEDY, REPAIR, ANNEAL, ANNEAL_LISTED, LINES, *self.own) if _may_need(problem, name)
-        )
+        modules = (each for each in (GREEDY, REPAIR, ANNEAL, LINES, *self.own) if _may_need(problem, each))
+        return tuple(name for module in modules for name in variants_for(module, problem))
 
     def __call__(self, problem: Problem | None = None) -> None:
         load_kernels(self.needed(problem))
@@ -54,8 +52,6 @@ class Kernels:
 
 
 def _may_need(problem: Problem | None, kernels: str) -> bool:
-    if problem is not None and kernels in (ANNEAL, ANNEAL_LISTED):
-        return kernels == annealer_for(problem)
     if problem is not None and kernels in SCHEDULERS:
         return problem.objective.needs_schedule
     if problem is None or problem.objective is Objective.STATIONS:

@@ -23,8 +23,8 @@ from fas_solvers.searches.kernels import menders_for
 from fas_solvers.searches.repair.mender import Mender, enough_work
 from fas_solvers.searches.repair.relief import Relief, relieve
 from fas_solvers.state.model import Cell, cell_of, finest_cell
-from fas_solvers.state.rules import reload
-from fas_solvers.state.search_state import State, new_state, read_plan, to_plan
+from fas_solvers.state.rules import adopt
+from fas_solvers.state.search_state import State, new_state, to_plan
 
 _BREAKOUT_WORK = 1e8
 _RELIEF_EFFORT, _RELIEF_BATCH = 30_000_000, 500_000
@@ -50,9 +50,7 @@ def mend(problem: Problem, plan: Plan, seed: int, should_stop: Callable[[], bool
 
 def _state_on(cell: Cell, plan: Plan, seed: int) -> State:
     state = new_state(cell.model, new_rng(seed))
-    read_plan(cell, plan, state.now)
-    state.now.station[state.now.station < 0] = cell.model.stations
-    reload(state, state.now)
+    adopt(cell, state, plan)
     return state
 
 

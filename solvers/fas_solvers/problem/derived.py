@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fas_solvers.problem import BoolArray, Feature, FloatArray, IntArray, Problem
+from fas_solvers.problem.runs import ranges, starts_of
 from fas_solvers.problem.union_find import UnionFind
 
 _Table = TypeVar("_Table")
@@ -56,12 +57,10 @@ def listed(problem: Problem) -> Listed:
     counts = np.array([len(rows) for rows in problem.sequences], dtype=np.int64)[products]
     owner = np.repeat(products, counts)
     lengths = np.diff(problem.first_operation)[owner]
-    ends = np.cumsum(lengths)
-    starts = ends - lengths
+    starts = starts_of(lengths)
     operations = np.concatenate([np.empty(0, np.int64), *(rows.ravel() for rows in problem.sequences)])
-    positions = np.repeat(problem.first_operation[owner] - starts, lengths)
-    positions += np.arange(len(operations), dtype=np.int32)
-    return Listed(operations, positions, starts, ends, products, np.cumsum(counts) - counts)
+    positions = ranges(problem.first_operation[owner], lengths)
+    return Listed(operations, positions, starts[:-1], starts[1:], products, starts_of(counts)[:-1])
 
 
 def shortest_trip(travel: FloatArray) -> float:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from graphlib import TopologicalSorter
+from graphlib import CycleError
 
 import numpy as np
 
@@ -19,6 +20,31 @@ def distinct_arcs(arcs: IntArray) -> IntArray:
     arcs = arcs[arcs[:, 0] != arcs[:, 1]].astype(np.int64)
     keys = np.unique(arcs[:, 0] << 32 | arcs[:, 1])
     return np.stack([keys >> 32, keys & 0xFFFFFFFF], axis=1)
+
+
+def breadth_first(earlier_than: Mapping[int, Collection[int]]) -> list[int]:
+    """Sort the nodes so that each follows its predecessors, just as `graphlib` does but several times quicker.
+
+    The keys count from 0. Nodes with no predecessor come first, as they are first mentioned. Nodes in a cycle, or after
+    one, are left out.
+    """
+    waiting = list(map(len, earlier_than.values()))
+    followers: list[list[int]] = [[] for _ in waiting]
+    ready: dict[int, None] = {}
+    for later, predecessors in earlier_than.items():
+        if not predecessors:
+            ready[later] = None
+        for earlier in predecessors:
+            followers[earlier].append(later)
+            if not waiting[earlier]:
+                ready[earlier] = None
+    nodes = list(ready)
+    for earlier in nodes:
+        for later in followers[earlier]:
+            waiting[later] -= 1
+            if not waiting[later]:
+                nodes.append(later)
+    return nodes
 
 
 def strong_components(count: int, arcs: IntArray) -> IntArray:
@@ -96,9 +122,10 @@ class Graph:
 
     @cached_property
     def arcs_backwards(self) -> list[tuple[int, int]]:
-        """Each arc after all those that leave its later task."""
+        """The arcs, each after all those that leave its later task. Raises `CycleError` if they go round."""
         later = _neighbours(self.count, self.arcs)
-        last_first = TopologicalSorter(dict(enumerate(later))).static_order()
+        if len(last_first := breadth_first(dict(enumerate(later)))) < self.count:
+            raise CycleError("tasks are in a cycle, or lead to one", sorted(set(range(self.count)) - set(last_first)))
         return [(task, other) for task in last_first for other in later[task]]
 
 

@@ -23,7 +23,7 @@ from fas_solvers.replanning import current_feeders, salvage
 from fas_solvers.running.outcome import Outcome, Progress, Resumed, Settings, Status, StopReason
 from fas_solvers.running.tally import SolverFaultError, Tally, TallyReader
 from fas_solvers.searches.budget import ITERATIONS_PER_SECOND
-from fas_solvers.searches.kernels import GREEDY, REPLANNING, TIDYING, TIMERS, menders_for
+from fas_solvers.searches.kernels import GREEDY, REPLANNING, TIDYING, TIMERS, menders_for, variants_for
 
 __all__ = ["Search", "kernels_for", "may_compile", "prepare"]
 
@@ -45,7 +45,11 @@ def prepare(solver: Solver, problem: Problem | None = None) -> None:
 
 def kernels_for(solver: Solver, problem: Problem | None = None) -> tuple[str, ...]:
     """The modules of our own kernels that `prepare` loads."""
-    own = (*solver.prepare.needed(problem), TIDYING) if isinstance(solver.prepare, Kernels) else ()
+    own = (
+        (*solver.prepare.needed(problem), *variants_for(TIDYING, problem))
+        if isinstance(solver.prepare, Kernels)
+        else ()
+    )
     replans = bool(own) if problem is None else current_feeders.exist(problem)
     if problem is not None and problem.objective.needs_schedule and TIMERS not in own:
         own = (*own, TIMERS)

@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from fas_solvers.interface.solver import Context, Event
 from fas_solvers.problem import Plan
 from fas_solvers.state.model import Cell
-from fas_solvers.state.rules import NOISE, reload
-from fas_solvers.state.search_state import State, read_plan, to_plan
+from fas_solvers.state.rules import NOISE, adopt
+from fas_solvers.state.search_state import State, to_plan
 
 _PATIENCE = 20
 """A plan is translated and evaluated at most once in this many times the time that this takes."""
@@ -43,5 +43,4 @@ class Reporter:
 
     def adopt(self, plan: Plan) -> None:
         """Let the state go on from a plan."""
-        read_plan(self._cell, plan, self._state.now)
-        reload(self._state, self._state.now)
+        adopt(self._cell, self._state, plan)

@@ -6,27 +6,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from fas_solvers.jit.compiler import helper, kernel
+from fas_solvers.jit.compiler import helper, specialised_on
 from fas_solvers.jit.random_numbers import new_rng, pick
 from fas_solvers.jit.records import Record
 from fas_solvers.problem import Plan, Problem, derived
 from fas_solvers.problem.feeders import relaxed
-from fas_solvers.state.model import Cell, build_cell
+from fas_solvers.state.model import Cell, Model, build_cell
 from fas_solvers.state.routes import reroute
 from fas_solvers.state.rules import (
     NOISE,
+    adopt,
     begin,
     choose,
     copy_layout,
     keep,
     max_load,
-    reload,
     shift,
     total_load,
     undo,
     value,
 )
-from fas_solvers.state.search_state import State, new_state, read_plan, to_plan
+from fas_solvers.state.search_state import State, new_state, to_plan
 
 _FORBIDDEN = 1 << 30
 """What a forbidden trip counts."""
@@ -53,8 +53,7 @@ def without_idle_trips(problem: Problem, plan: Plan) -> Plan:
     """It has no higher value or max load, and no more travel time, feeder moves or spares."""
     cell = _counting_cell(problem)
     state = new_state(cell.model, new_rng(0))
-    read_plan(cell, plan, state.now)
-    reload(state, state.now)
+    adopt(cell, state, plan)
     loads, effort = state.load[:-1], min(_MOST_EFFORT, _EFFORT_PER_PAIR * cell.model.clusters**2)
     tidying = Tidying(
         state=state,
@@ -65,7 +64,7 @@ def without_idle_trips(problem: Problem, plan: Plan) -> Plan:
         load=loads.sum(),
         effort=effort,
     )
-    _tidy(tidying)
+    _tidy.suited_to(cell.model)(tidying)
     return to_plan(cell, state.best) if tidying.trips < trips else plan
 
 
@@ -83,7 +82,7 @@ def _counting_cell(problem: Problem) -> Cell:
     return cell
 
 
-@kernel
+@specialised_on(Model)
 def _tidy(tidying: Tidying) -> None:
     """First each product's sequence alone, whatever the effort; then feeders too, at random."""
     state, model = tidying.state, tidying.state.model
@@ -95,7 +94,7 @@ def _tidy(tidying: Tidying) -> None:
         begin(state)
         if turn < sequences:
             choose(state, turn)
-        elif turn < choices:
+        elif model.any_free and turn < choices:
             reroute(state, turn - sequences, 0)
         elif turn > choices:
             _try_at_random(tidying)
@@ -127,7 +126,7 @@ def _try_at_random(tidying: Tidying) -> None:
         model.first_user[cluster + 1] - model.first_user[cluster],
     )
     tidying.effort -= 4 * (uses + users)
-    if uses and (target == origin or pick(state.rng, 8) == 0):
+    if model.any_free and uses and (target == origin or pick(state.rng, 8) == 0):
         product = model.step_product[model.uses[model.first_use[cluster] + pick(state.rng, uses)]]
         state.visits[0] = target
         reroute(state, product, 1)

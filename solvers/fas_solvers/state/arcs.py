@@ -6,12 +6,13 @@ import numpy as np
 
 from fas_solvers.problem import IntArray
 from fas_solvers.problem.graph import distinct_arcs
+from fas_solvers.problem.runs import owners_of
 from fas_solvers.state.model import Model
 
 
 def precedence_arcs(model: Model) -> IntArray:
     """[arc, 2] Those of the free products."""
-    step_after = np.repeat(np.arange(len(model.step_cluster)), np.diff(model.first_earlier))
+    step_after = owners_of(np.diff(model.first_earlier))
     return distinct_arcs(model.step_cluster[np.stack([model.earlier, step_after], axis=1)])
 
 

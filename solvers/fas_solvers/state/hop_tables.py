@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from fas_solvers.jit.compiler import helper, kernel
 from fas_solvers.jit.records import Ints, Longs, Record
 from fas_solvers.problem import IntArray
+from fas_solvers.problem.runs import starts_of
 
 _WORD = 64
 
@@ -112,7 +113,7 @@ def without_implied(pairs: IntArray, steps: int) -> IntArray:
     earlier, farthest = steps - 1 - rest, np.zeros(steps // _WORD + 1, np.int64)
     np.maximum.at(farthest, earlier // _WORD, later)
     rules = Precedences(
-        first_earlier=np.append(0, np.cumsum(np.bincount(later, minlength=steps))),
+        first_earlier=starts_of(np.bincount(later, minlength=steps)),
         earlier=earlier,
         farthest=farthest,
         ancestors=np.zeros(steps, np.int64),

@@ -19,11 +19,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fas_solvers.jit.records import Floats, FloatTable, Ints, IntTable, Longs, Record
+from fas_solvers.jit.records import Floats, FloatTable, Ints, IntTable, Longs, Record, Switch
 from fas_solvers.problem import LIMIT_ROUNDING, BoolArray, Feature, FloatArray, IntArray, Objective, Problem, derived
 from fas_solvers.problem.feeders import pieces, relaxed
+from fas_solvers.problem.runs import owners_of, ranges, runs, starts_of
 from fas_solvers.state.hop_tables import hop_fields, without_implied
-from fas_solvers.state.runs import runs, starts_of
 from fas_solvers.state.shared_feeders import feeder_fields
 
 _BLOCK = 1024
@@ -32,7 +32,12 @@ _BLOCK = 1024
 
 
 class Model(Record):
-    """A `first_x` array cuts the array `x` into one run for each cluster, product, sequence or operation."""
+    """The tables of a cell, which no search changes.
+
+    A `first_x` array cuts the array `x` into one run for each cluster, product, sequence or operation. A `Switch` says
+    whether the cell uses some rule. Kernels put all the work for that rule behind a test of its switch, because their
+    specialised variants are compiled without it.
+    """
 
     clusters: int
     stations: int
@@ -41,7 +46,7 @@ class Model(Record):
     travel: FloatTable
     """Finite: a forbidden trip costs nothing here, and counts in `forbidden`."""
     forbidden: IntTable
-    any_forbidden: bool
+    any_forbidden: Switch
     detour: FloatTable
     """Travel, with a forbidden trip dearer than any route that avoids it."""
     reach: Ints
@@ -62,7 +67,7 @@ class Model(Record):
     groups: Ints
     """The `apart` groups that a cluster is in."""
     group_count: int
-    any_side_rules: bool
+    any_side_rules: Switch
     """Whether there are `apart` groups or current stations at all, or the stations in use are counted."""
 
     shared: Ints
@@ -77,10 +82,10 @@ class Model(Record):
     feeder_parts: Ints
     """[shared] How many stations those may stand at, and how many parts they are for."""
     max_spares: int
-    any_shared: bool
+    any_shared: Switch
 
-    counts_stations: bool
-    by_product: bool
+    counts_stations: Switch
+    by_product: Switch
     """Whether the objective is the stations in use, and whether it is the batch time."""
     load_limit: float
     products: int
@@ -107,6 +112,7 @@ class Model(Record):
     users: Ints
     """The listed products that have such a hop."""
 
+    any_free: Switch
     free_demand: Floats
     first_step: Ints
     """A step is an operation of a free product, or the blank that stands before and after each product."""
@@ -236,7 +242,7 @@ def _cluster_fields(problem: Problem, part_cluster: IntArray, clusters: int, sca
     np.divide(table.work, scale, out=work[:, :-1])
     placed = np.bincount(part_cluster[problem.current_station >= 0], minlength=clusters)
     members = np.array([part for group in problem.apart for part in group], np.int64)
-    group_of = np.repeat(np.arange(len(problem.apart)), np.array([len(group) for group in problem.apart], np.int64))
+    group_of = owners_of(np.array([len(group) for group in problem.apart], np.int64))
     first_group, groups = runs(part_cluster[members], group_of, clusters)
     return {
         "clusters": clusters,
@@ -301,8 +307,8 @@ def _listed_fields(problem: Problem, listed: IntArray, operation_cluster: IntArr
     flat = derived.listed(problem)
     which = np.searchsorted(flat.products, listed)
     counts = np.diff(flat.first_sequence, append=len(flat.starts))[which]
-    first_sequence, sequence_product = starts_of(counts), np.repeat(np.arange(len(listed)), counts)
-    sequences = np.arange(first_sequence[-1]) + (flat.first_sequence[which] - first_sequence[:-1])[sequence_product]
+    first_sequence, sequence_product = starts_of(counts), owners_of(counts)
+    sequences = ranges(flat.first_sequence[which], counts)
     hops = hop_fields(
         clusters,
         operations=flat.operations,
@@ -337,6 +343,7 @@ def _free_fields(
     first_later, later = runs(pairs[:, 0], pairs[:, 1], count)
     first_use, uses = runs(step_cluster[steps], steps, clusters)
     return {
+        "any_free": len(free) > 0,
         "first_step": first_step,
         "step_cluster": step_cluster,
         "step_product": step_product,

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 
 from fas_solvers.jit.compiler import helper, kernel
+from fas_solvers.problem import Plan
 from fas_solvers.state.batches import (
     add_shares,
     batch_time,
@@ -16,8 +17,9 @@ from fas_solvers.state.batches import (
     keep_product_loads,
     undo_product_loads,
 )
+from fas_solvers.state.model import Cell
 from fas_solvers.state.routes import add_route, index_route, place_step, shortest_position, slide
-from fas_solvers.state.search_state import Layout, State
+from fas_solvers.state.search_state import Layout, State, read_plan
 from fas_solvers.state.trips import add_sequence, move_product_hops, move_ties, sequence_length, tie_sequence
 
 NOISE = 1e-11
@@ -27,10 +29,17 @@ NOISE = 1e-11
 @helper
 def breach(state: State) -> int:
     """How far the state is from keeping every rule."""
-    broken = state.slots_over + state.clashes + state.forbidden_trips + max(0, state.moved - state.model.max_moves)
-    for station in range(state.model.stations if state.model.counts_stations else 0):
-        broken += state.load[station] > state.model.load_limit
-    return broken + spares_over(state)
+    model, broken = state.model, state.slots_over
+    if model.any_forbidden:
+        broken += state.forbidden_trips
+    if model.any_side_rules:
+        broken += state.clashes + max(0, state.moved - model.max_moves)
+    if model.any_shared:
+        broken += spares_over(state)
+    if model.counts_stations:
+        for station in range(model.stations):
+            broken += state.load[station] > model.load_limit
+    return broken
 
 
 @helper
@@ -125,7 +134,8 @@ def slots_added(state: State, cluster: int, station: int) -> int:
 @helper
 def begin(state: State) -> None:
     journal = state.journal
-    keep_product_loads(state)
+    if state.model.by_product:
+        keep_product_loads(state)
     for station in range(state.model.stations):
         journal.load[station] = state.load[station]
     journal.forbidden_trips = state.forbidden_trips
@@ -148,9 +158,10 @@ def shift(state: State, cluster: int, target: int) -> None:
         add_shares(state, cluster, origin, -1)
         add_shares(state, cluster, target, 1)
         move_product_hops(state, cluster, origin, target)
-    for use in range(model.first_use[cluster], model.first_use[cluster + 1]):
-        step = model.uses[use]
-        place_step(state, step, shortest_position(state, step, target), target)
+    if model.any_free:
+        for use in range(model.first_use[cluster], model.first_use[cluster + 1]):
+            step = model.uses[use]
+            place_step(state, step, shortest_position(state, step, target), target)
 
 
 @helper
@@ -173,7 +184,8 @@ def exchange(state: State, one: int, other: int) -> None:
         target = other if origin == one else one if origin == other else origin
         if target != origin and state.model.allowed[cluster, target]:
             shift(state, cluster, target)
-    restore_sequences(state)
+    if state.model.any_free:
+        restore_sequences(state)
 
 
 @helper
@@ -210,6 +222,13 @@ def shortest_sequence(state: State, product: int) -> int:
 
 
 @helper
+def is_changed(state: State) -> bool:
+    """Whether the open trial has changed anything."""
+    journal = state.journal
+    return journal.clusters + journal.products + journal.steps > 0 or journal.rerouted >= 0
+
+
+@helper
 def keep(state: State) -> None:
     """End a trial in which no product chose twice."""
     journal = state.journal
@@ -221,14 +240,14 @@ def keep(state: State) -> None:
 @helper
 def undo(state: State) -> None:
     model, journal = state.model, state.journal
-    if journal.rerouted >= 0:
+    if model.any_free and journal.rerouted >= 0:
         for position in range(model.first_step[journal.rerouted], model.first_step[journal.rerouted + 1] - 1):
             state.now.sequence[position] = journal.sequence[position]
         index_route(state, journal.rerouted)
     while journal.products:
         journal.products -= 1
         state.now.choice[journal.product[journal.products]] = journal.product_choice[journal.products]
-    while journal.steps:
+    while model.any_free and journal.steps:
         entry = journal.steps = journal.steps - 1
         slide(state, journal.step[entry], journal.step_position[entry], journal.step_station[entry])
     while journal.clusters:
@@ -237,7 +256,8 @@ def undo(state: State) -> None:
     for station in range(model.stations):
         state.load[station] = journal.load[station]
     state.forbidden_trips = journal.forbidden_trips
-    undo_product_loads(state)
+    if model.by_product:
+        undo_product_loads(state)
 
 
 @helper
@@ -293,3 +313,10 @@ def reload(state: State, layout: Layout) -> None:
     for product in range(len(model.free_demand)):
         index_route(state, product)
         add_route(state, product, 1)
+
+
+def adopt(cell: Cell, state: State, plan: Plan) -> None:
+    """Let a state go on from a plan whose sequences are valid. A part with no station in it waits `nowhere`."""
+    read_plan(cell, plan, state.now)
+    state.now.station[state.now.station < 0] = cell.model.stations
+    reload(state, state.now)

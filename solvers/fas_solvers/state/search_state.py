@@ -14,6 +14,7 @@ from fas_solvers.jit.random_numbers import Rng
 from fas_solvers.jit.records import Floats, FloatTable, Ints, IntTable, Longs, Record
 from fas_solvers.problem import Feature, Plan, derived
 from fas_solvers.problem.feeders import plan_of_pieces, stations_of_pieces
+from fas_solvers.problem.runs import starts_of
 from fas_solvers.state.model import Cell, Model
 
 
@@ -119,7 +120,7 @@ def new_layout(model: Model) -> Layout:
 def new_state(model: Model, rng: Rng) -> State:
     """A state that `rules.reload` must fill in before its first use."""
     steps, stations, products = len(model.step_cluster), model.stations + 1, len(model.listed_demand)
-    first_tie = np.append(0, np.cumsum(np.minimum(np.diff(model.first_touch), model.clusters)))
+    first_tie = starts_of(np.minimum(np.diff(model.first_touch), model.clusters))
 
     def ints(size: int, *names: str) -> dict[str, Any]:
         return {name: np.zeros(size, np.int32) for name in names}

@@ -8,7 +8,7 @@ import numpy as np
 
 from fas_solvers.problem import Feature, IntArray, Problem, derived
 from fas_solvers.problem.feeders import pieces, todays_feeders
-from fas_solvers.state.runs import runs
+from fas_solvers.problem.runs import runs
 
 
 def feeder_fields(problem: Problem, piece_cluster: IntArray, clusters: int) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import pytest
 
 from fas_solvers import Plan, contract
 from fas_solvers.contract import plan as plans
-from fas_solvers.contract.orders import breadth_first
+from fas_solvers.problem.graph import breadth_first
 from fas_solvers.testing.cells import problem_of
 from fas_solvers.testing.tiny import tiny_cell
 

@@ -12,7 +12,7 @@ import pytest
 
 import fas_solvers
 from fas_solvers.interface import registry
-from fas_solvers.jit.cache import sources_of
+from fas_solvers.jit.sources import sources_of
 from fas_solvers.running import runner
 from fas_solvers.searches import kernels
 from fas_solvers.testing.cells import problem_of
@@ -40,7 +40,7 @@ def test_every_kernel_belongs_to_a_search_and_nothing_else_is_compiled():
 
 def test_an_edit_changes_the_keys_of_just_the_searches_that_use_it(tmp_path):
     shutil.copytree(PACKAGE, tmp_path / "fas_solvers", ignore=shutil.ignore_patterns("__pycache__"))
-    script = f"from fas_solvers.jit.cache import source_digest; print(*map(source_digest, {list(SEARCHES.values())}))"
+    script = f"from fas_solvers.jit.sources import source_digest; print(*map(source_digest, {list(SEARCHES.values())}))"
 
     def keys():
         environment = os.environ | {"PYTHONPATH": str(tmp_path)}
@@ -86,9 +86,9 @@ def test_a_solver_loads_only_what_its_cell_needs():
     paper, line = problem_of(example("paper")), problem_of(random_line(0, 10, 3))
     assert set(runner.kernels_for(auto, paper)) == {
         kernels.GREEDY,
-        kernels.ANNEAL_LISTED,
+        kernels.leanest(kernels.ANNEAL),
         kernels.EXACT,
-        kernels.TIDYING,
+        kernels.leanest(kernels.TIDYING),
     }
     assert kernels.LINES in runner.kernels_for(auto, line)
     assert {kernels.LINES, kernels.REPLANNING} < set(runner.kernels_for(auto))

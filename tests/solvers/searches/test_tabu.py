@@ -32,7 +32,7 @@ def new_search(problem, tenure=5, aspire_after=NEVER):
 def step(tabu):
     """One iteration; gives the clusters that moved."""
     before = tabu.state.now.station.copy()
-    iterate(tabu, 1, NEVER, NEVER)
+    iterate.suited_to(tabu.state.model)(tabu, 1, NEVER, NEVER)
     return np.flatnonzero(before != tabu.state.now.station)
 
 

@@ -15,10 +15,8 @@ from fas_solvers.problem import Plan
 from fas_solvers.searches.anneal.coarsening import coarsen
 from fas_solvers.searches.anneal.cooling import cool
 from fas_solvers.searches.anneal.energy import Annealing, new_annealing
-from fas_solvers.searches.anneal.listed_cooling import cool_listed
 from fas_solvers.searches.anneal.tuning import MIX, grain_of, tuning_for
 from fas_solvers.searches.budget import ITERATIONS_PER_SECOND, Budget
-from fas_solvers.searches.kernels import ANNEAL, annealer_for
 from fas_solvers.searches.reporting import Reporter
 from fas_solvers.state.model import Cell, finest_cell
 from fas_solvers.state.search_state import State, new_state
@@ -48,7 +46,7 @@ def anneal_sequences(state: State) -> None:
     moves = int(min(200 * (choices + len(model.uses)), 4e6 / (30 + longest)))
     for _ in range(3):
         annealing.progress, annealing.pace = 0.0, 1 / moves
-        cool(annealing, moves)
+        cool.suited_to(state.model)(annealing, moves)
 
 
 def anneal_briefly(state: State) -> None:
@@ -56,7 +54,7 @@ def anneal_briefly(state: State) -> None:
     annealing = new_annealing(state, tuning_for(state.model, grain=grain_of(state.model)))
     moves = min(100_000, 300 * state.model.clusters)
     annealing.progress, annealing.pace = 0.3, 0.7 / max(1, moves)
-    cool(annealing, moves)
+    cool.suited_to(state.model)(annealing, moves)
 
 
 @lru_cache(maxsize=1)
@@ -73,7 +71,7 @@ class _Level:
     def __init__(self, cell: Cell, annealing: Annealing, context: Context) -> None:
         self.cell, self.annealing, self.state = cell, annealing, annealing.state
         self.reporter = Reporter(cell, annealing.state, context)
-        self._cool = cool if annealer_for(cell.problem) == ANNEAL else cool_listed
+        self._cool = cool.suited_to(cell.model)
         self._rate = 2e4
         model = cell.model
         # A run that must repeat exactly sizes its batches by the cell, never by the clock.

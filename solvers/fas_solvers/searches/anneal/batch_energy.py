@@ -8,8 +8,8 @@ import numpy as np
 
 from fas_solvers.jit.compiler import helper
 from fas_solvers.jit.records import Floats, FloatTable, Ints, Record
+from fas_solvers.problem.runs import owners_of, runs
 from fas_solvers.state.batches import batch_time
-from fas_solvers.state.runs import runs
 from fas_solvers.state.search_state import State
 
 
@@ -31,7 +31,7 @@ class Softness(Record):
 
 def new_softness(state: State) -> Softness:
     model = state.model
-    owner = np.repeat(np.arange(model.clusters), np.diff(model.first_share))
+    owner = owners_of(np.diff(model.first_share))
     first_cluster, clusters = runs(model.share_product, owner, model.products)
     listed = np.full(model.products, -1)
     listed[model.listed_product[: model.products]] = np.arange(min(model.products, len(model.listed_product)))

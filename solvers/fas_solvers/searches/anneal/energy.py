@@ -10,7 +10,7 @@ import numpy as np
 
 from fas_solvers.jit.compiler import helper
 from fas_solvers.jit.records import Floats, FloatTable, Ints, IntTable, Record, RowTable
-from fas_solvers.jit.vectors import add_rows, new_rows
+from fas_solvers.jit.vectors import LANES, add_rows, new_rows
 from fas_solvers.searches.anneal.batch_energy import (
     Softness,
     batch_energy,
@@ -26,6 +26,7 @@ CHAIN = 8
 """The most clusters that move as one."""
 BARRED = 1e30
 LUCK = 1024
+_MOST_SLOTS = 2**31 - 1
 SUM, _OUT, _IN = range(3)
 
 
@@ -54,7 +55,10 @@ class Annealing(Record):
     """[station] The clusters there."""
     member_count: Ints
     member_index: Ints
+    member_of: Ints
+    """[cluster + 1] The station whose `members` list it, which is where it stood before the open trial."""
     candidates: Ints
+    """[block of LANES stations] Room for a bit for each station that a move may go to."""
     boost: Floats
     """[station] Multiplies the weight there. It grows while the station is the bottleneck, so none stays stuck."""
     price: Floats
@@ -123,7 +127,8 @@ def new_annealing(state: State, tuning: Tuning) -> Annealing:
         members=np.zeros((stations, clusters), np.int32),
         member_count=np.zeros(stations, np.int32),
         member_index=np.zeros(clusters, np.int32),
-        candidates=np.zeros(stations + 1, np.int32),
+        member_of=np.full(clusters + 1, stations, np.int32),
+        candidates=np.zeros(stations // LANES + 1, np.int32),
         boost=np.ones(stations),
         price=np.ones(stations),
         is_usable=np.count_nonzero(model.allowed, axis=0) > 0,
@@ -147,14 +152,22 @@ def excess(annealing: Annealing, station: int, load: float) -> float:
 @helper
 def lack(annealing: Annealing, station: int, slots: int) -> float:
     """What a station adds to the energy for the slots that it lacks, with so many more in use."""
-    return float(annealing.slot_weight[station] * overflow(annealing.state, station, slots))
+    return float(annealing.slot_weight[station] * _counted(overflow(annealing.state, station, slots)))
+
+
+@helper
+def _counted(slots: int) -> float:
+    """A number of slots as the energy weighs it. Most processors convert only 32-bit integers in their vectors."""
+    return float(np.int32(min(slots, _MOST_SLOTS)))
 
 
 @helper
 def energy(annealing: Annealing) -> float:
     state = annealing.state
-    total = annealing.clash_weight * state.clashes + annealing.trip_weight * state.forbidden_trips
-    total += annealing.move_price * state.moved + annealing.move_weight * max(0, state.moved - state.model.max_moves)
+    total = annealing.trip_weight * state.forbidden_trips if state.model.any_forbidden else 0.0
+    if state.model.any_side_rules:
+        total += annealing.clash_weight * state.clashes + annealing.move_price * state.moved
+        total += annealing.move_weight * max(0, state.moved - state.model.max_moves)
     for station in range(state.model.stations if state.slots_over else 0):
         total += lack(annealing, station, 0)
     if state.model.any_shared:
@@ -164,14 +177,13 @@ def energy(annealing: Annealing) -> float:
     for station in range(0 if state.model.by_product else state.model.stations):
         total += annealing.price[station] * state.load[station] + excess(annealing, station, state.load[station])
     for station in range(state.model.stations if annealing.tuning.prices_slots else 0):
-        total += annealing.slot_price[station] * state.used[station]
+        total += annealing.slot_price[station] * _counted(state.used[station])
     return total
 
 
 @helper
-def settle(annealing: Annealing, allowance: float) -> None:
-    """End the open trial: keep it if it adds less than the allowance to the energy."""
-    after = energy(annealing)
+def settle(annealing: Annealing, after: float, allowance: float) -> None:
+    """End the open trial, whose energy is `after`. It is kept if it adds less than the allowance."""
     if after - annealing.energy < allowance:
         annealing.energy = after
         _accept(annealing)
@@ -197,7 +209,8 @@ def _accept(annealing: Annealing) -> None:
     for entry in range(journal.products):
         _pull_sequence(annealing, journal.product_choice[entry], -1.0)
         _pull_sequence(annealing, state.now.choice[journal.product[entry]], 1.0)
-    keep_softness(annealing.softness)
+    if state.model.by_product:
+        keep_softness(annealing.softness)
     keep(state)
     note_best(state)
 
@@ -217,14 +230,16 @@ def join(annealing: Annealing, cluster: int, station: int) -> None:
     annealing.member_index[cluster] = annealing.member_count[station]
     annealing.members[station, annealing.member_count[station]] = cluster
     annealing.member_count[station] += 1
+    annealing.member_of[cluster] = station
     _count_stops(annealing, cluster, station, 1)
 
 
 @helper
 def _count_stops(annealing: Annealing, cluster: int, station: int, sign: int) -> None:
     model = annealing.state.model
-    for use in range(model.first_use[cluster], model.first_use[cluster + 1]):
-        annealing.stops[model.step_product[model.uses[use]], station] += sign
+    if model.any_free:
+        for use in range(model.first_use[cluster], model.first_use[cluster + 1]):
+            annealing.stops[model.step_product[model.uses[use]], station] += sign
 
 
 @helper
@@ -234,7 +249,7 @@ def reprice(annealing: Annealing, cluster: int) -> None:
     for option in range(model.option_count[cluster]):
         station = model.options[cluster, option]
         base = annealing.price[station] * model.work[cluster, station]
-        if model.shared[cluster] < 0:
+        if not model.any_shared or model.shared[cluster] < 0:
             base += (
                 annealing.slot_price[station] * model.slots[cluster]
                 + annealing.move_price * model.moves[cluster, station]
@@ -256,7 +271,8 @@ def _pull_sequence(annealing: Annealing, sequence: int, sign: float) -> None:
 @helper
 def rebuild_tables(annealing: Annealing) -> None:
     state, model = annealing.state, annealing.state.model
-    rebuild_softness(annealing.softness)
+    if model.by_product:
+        rebuild_softness(annealing.softness)
     for station in range(model.stations):
         annealing.member_count[station] = 0
         for product in range(len(model.free_demand)):

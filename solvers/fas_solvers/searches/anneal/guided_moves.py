@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fas_solvers.jit.compiler import helper
 from fas_solvers.jit.random_numbers import pick
-from fas_solvers.jit.vectors import LANES, add_rows, below, lowest_bit
+from fas_solvers.jit.vectors import LANES, add_rows, below, bit_count, lowest_bit
 from fas_solvers.searches.anneal.energy import SUM, Annealing, energy, excess, lack
 from fas_solvers.searches.anneal.random_moves import keep_move_limit, stood_at
 from fas_solvers.state.rules import begin, overflow, shift, slots_added
@@ -18,26 +18,29 @@ _ONWARD = 10
 
 
 @helper
-def guided_move(annealing: Annealing, cluster: int, allowance: float) -> bool:
-    """Open a trial, if a chain has a station that may be worth it. If that alone fails, another chain makes room."""
+def guided_move(annealing: Annealing, cluster: int, allowance: float) -> tuple[bool, float]:
+    """Move the cluster's chain to a station that may be worth it. If that alone fails, another chain makes room.
+
+    Returns whether a trial has been opened, and if so the energy after it.
+    """
     state, tuning = annealing.state, annealing.tuning
     origin = state.now.station[cluster]
     slack = allowance + excess(annealing, origin, state.load[origin]) * _RELIEF
     if overflow(state, origin, 0):
         slack += annealing.slot_weight[origin]
     length, target = _aim(annealing, cluster, max(1, pick(state.rng, tuning.chain + 1)), slack)
-    if target < 0:
-        return False
-    if state.model.any_shared and not _has_room_for_spare(annealing, cluster, target):
-        return False
+    if target < 0 or (state.model.any_shared and not _has_room_for_spare(annealing, cluster, target)):
+        return False, 0.0
     begin(state)
     for link in range(length):
         shift(state, annealing.chain[cluster, link], target)
-    shortfall = energy(annealing) - annealing.energy - allowance
+    after = energy(annealing)
+    shortfall = after - annealing.energy - allowance
     if shortfall >= 0:
         _make_room(annealing, origin, target, shortfall, allowance)
-    keep_move_limit(annealing)
-    return True
+    if state.model.any_side_rules:
+        keep_move_limit(annealing)
+    return True, after if state.journal.clusters == length else energy(annealing)
 
 
 @helper
@@ -62,13 +65,24 @@ def _aim(annealing: Annealing, cluster: int, longest: int, slack: float) -> tupl
         )
         length += 1
     count, limit = 0, annealing.rows[SUM, origin] + slack
-    for column in range(0, state.model.stations, LANES):
-        stations = below(annealing.rows, SUM, column, limit)
-        while stations:
-            annealing.candidates[count] = column + lowest_bit(stations)
-            count += annealing.candidates[count] != origin
-            stations &= stations - 1
-    return length, annealing.candidates[pick(state.rng, count)] if count else -1
+    for block in range((state.model.stations + LANES - 1) // LANES):
+        own = int(block == origin // LANES) << origin % LANES
+        stations = annealing.candidates[block] = below(annealing.rows, SUM, block * LANES, limit) & ~own
+        count += bit_count(stations)
+    return length, _candidate(annealing, pick(state.rng, count)) if count else -1
+
+
+@helper
+def _candidate(annealing: Annealing, skipped: int) -> int:
+    """The station of `annealing.candidates` that comes after so many others."""
+    block = 0
+    while skipped >= bit_count(annealing.candidates[block]):
+        skipped -= bit_count(annealing.candidates[block])
+        block += 1
+    stations = annealing.candidates[block]
+    for _ in range(skipped):
+        stations &= stations - 1
+    return block * LANES + lowest_bit(stations)
 
 
 @helper
@@ -78,6 +92,7 @@ def _make_room(annealing: Annealing, origin: int, crowded: int, shortfall: float
     count = annealing.member_count[crowded]
     best_cluster, best_length, best_target, best_gain = -1, 0, 0, shortfall
     first = pick(state.rng, count)
+    crowding = excess(annealing, crowded, state.load[crowded]) + lack(annealing, crowded, 0)
     for attempt in range(min(count, _PARTNERS)):
         cluster = annealing.members[crowded, first + attempt - (count if first + attempt >= count else 0)]
         target = origin
@@ -85,8 +100,7 @@ def _make_room(annealing: Annealing, origin: int, crowded: int, shortfall: float
             target = _aim(annealing, cluster, 1, allowance)[1]
             if target < 0:
                 continue
-        before = excess(annealing, crowded, state.load[crowded]) + excess(annealing, target, state.load[target])
-        before += lack(annealing, crowded, 0) + lack(annealing, target, 0)
+        before = crowding + excess(annealing, target, state.load[target]) + lack(annealing, target, 0)
         freed = added = pull = 0.0
         slots = taken = 0
         for link in range(annealing.tuning.chain):
@@ -101,9 +115,10 @@ def _make_room(annealing: Annealing, origin: int, crowded: int, shortfall: float
             freed += model.work[member, crowded] + (here - annealing.base_pull[member, crowded]) / 2
             added += model.work[member, target] + (there - annealing.base_pull[member, target]) / 2
             pull += there - here
-            for group in range(model.first_group[member], model.first_group[member + 1]):
-                pull += annealing.clash_weight * (state.crowd[model.groups[group], target] > 0)
-                pull -= annealing.clash_weight * (state.crowd[model.groups[group], crowded] > 1)
+            if model.any_side_rules:
+                for group in range(model.first_group[member], model.first_group[member + 1]):
+                    pull += annealing.clash_weight * (state.crowd[model.groups[group], target] > 0)
+                    pull -= annealing.clash_weight * (state.crowd[model.groups[group], crowded] > 1)
             if model.any_shared and model.shared[member] >= 0:
                 if not _has_room_for_spare(annealing, member, target):
                     break
@@ -111,6 +126,8 @@ def _make_room(annealing: Annealing, origin: int, crowded: int, shortfall: float
                 slots += model.slots[member] * (state.sharing[model.shared[member], crowded] == 1)
             else:
                 slots, taken = slots + model.slots[member], taken + model.slots[member]
+            if before - pull <= best_gain:  # It would gain too little even if it left no excess and no lack.
+                continue
             after = pull + excess(annealing, crowded, state.load[crowded] - freed)
             after += excess(annealing, target, state.load[target] + added)
             after += lack(annealing, crowded, -slots) + lack(annealing, target, taken)

@@ -23,14 +23,19 @@ def move_clusters(annealing: Annealing) -> None:
     _send_chain(annealing, cluster, target)
     if annealing.member_count[target] and (state.slots_over or pick(state.rng, 2)):
         _send_chain(annealing, annealing.members[target, pick(state.rng, annealing.member_count[target])], origin)
-    keep_move_limit(annealing)
+    if model.any_side_rules:
+        keep_move_limit(annealing)
     is_listed = model.first_touch[cluster] < model.first_touch[cluster + 1] and not model.by_product
     if is_listed and pick(state.rng, 100) < _RESEQUENCE:
         touch = model.first_touch[cluster] + pick(
             state.rng, model.first_touch[cluster + 1] - model.first_touch[cluster]
         )
         choose(state, shortest_sequence(state, model.sequence_product[model.hop_sequence[model.touches[touch]]]))
-    elif model.first_use[cluster] < model.first_use[cluster + 1] and pick(state.rng, 100) < _RESEQUENCE:
+    elif (
+        model.any_free
+        and model.first_use[cluster] < model.first_use[cluster + 1]
+        and pick(state.rng, 100) < _RESEQUENCE
+    ):
         product = model.step_product[_some_step(annealing, cluster)]
         reroute(state, product, list_visits(state, product))
 
@@ -66,7 +71,7 @@ def some_station(annealing: Annealing, cluster: int) -> int:
     station: int = model.stations
     if kind == 0:
         station = model.home[cluster]
-    elif kind < 7 and model.first_use[cluster] < model.first_use[cluster + 1]:
+    elif model.any_free and kind < 7 and model.first_use[cluster] < model.first_use[cluster + 1]:
         low, high = window(state, _some_step(annealing, cluster))
         station = state.route[low - 1 + pick(state.rng, high - low + 3)]
     elif kind < 4 and ties:
@@ -84,7 +89,7 @@ def _send_chain(annealing: Annealing, cluster: int, target: int) -> None:
         state.now.station[cluster],
         max(1, pick(state.rng, 2 * annealing.tuning.chain) + 1 - annealing.tuning.chain),
     )
-    free = length > 1 and model.first_use[cluster] < model.first_use[cluster + 1]
+    free = model.any_free and length > 1 and model.first_use[cluster] < model.first_use[cluster + 1]
     step, direction = (_some_step(annealing, cluster), 2 * pick(state.rng, 2) - 1) if free else (0, 0)
     for link in range(length):
         member = model.step_cluster[step] if free else annealing.chain[cluster, link]
@@ -98,10 +103,7 @@ def _send_chain(annealing: Annealing, cluster: int, target: int) -> None:
 @helper
 def stood_at(annealing: Annealing, cluster: int, station: int) -> bool:
     """Whether a cluster is at a station, and was there before the open trial."""
-    if annealing.state.now.station[cluster] != station:
-        return False
-    index = annealing.member_index[cluster]
-    return bool(index < annealing.member_count[station] and annealing.members[station, index] == cluster)
+    return bool((annealing.state.now.station[cluster] == station) & (annealing.member_of[cluster] == station))
 
 
 @helper

@@ -49,7 +49,8 @@ def routed_move(annealing: Annealing, cluster: int, allowance: float) -> bool:
     shift(state, cluster, target)
     if partner >= 0:
         shift(state, partner, origin)
-    keep_move_limit(annealing)
+    if model.any_side_rules:
+        keep_move_limit(annealing)
     return True
 
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fas_solvers.problem import FloatArray, IntArray
+from fas_solvers.problem.runs import runs
 from fas_solvers.searches.budget import Budget, charge
 from fas_solvers.searches.lines.guide import Guide
 from fas_solvers.searches.lines.line import Line
 from fas_solvers.searches.lines.station_loads import BITS, Enumerator, branch_out
-from fas_solvers.state.runs import runs
 
 _CHILDREN = 8
 """The loads kept for each parent when the beam is full."""

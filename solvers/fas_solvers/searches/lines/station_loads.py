@@ -1,6 +1,6 @@
-"""The loads of one station of a line: the sets of ready clusters that fill it, after each way to fill those before.
+"""The loads of one station of a line: the sets of ready tasks that fill it, after each way to fill those before.
 
-Clusters are numbered so that each comes after those that it must follow, and a set of them is a row of bits.
+Tasks are numbered so that each comes after those that it must follow, and a set of them is a row of bits.
 """
 
 from __future__ import annotations
@@ -12,46 +12,46 @@ from fas_solvers.jit.records import Floats, Ints, Longs, LongTable, Record
 from fas_solvers.jit.vectors import lowest_bit
 
 BITS = 62
-"""Clusters in one word of a set."""
+"""Tasks in one word of a set."""
 
 
 class Enumerator(Record):
     slots: Longs
     least_work: Floats
-    """[cluster] What it leaves to later stations at least: its work where that is least, or its burden by a guide."""
+    """[task] What it leaves to later stations at least: its work where that is least, or its burden by a guide."""
     merit: Floats
-    """[cluster] What placing it is worth when loads are ranked."""
+    """[task] What placing it is worth when loads are ranked."""
     bulk: Floats
-    """[cluster] A share of a station such that no station can hold more than 1."""
+    """[task] A share of a station such that no station can hold more than 1."""
     mark: Longs
-    """[cluster] Random bits, whose sum over a set identifies it."""
+    """[task] Random bits, whose sum over a set identifies it."""
     first_later: Ints
     later: Ints
     first_product: Ints
     products: Ints
     first_group: Ints
     groups: Ints
-    """The `apart` groups that a cluster is in."""
+    """The `apart` groups that a task is in."""
     is_plain: bool
     """Whether there are no groups, no moves to count and no limit on waste, which spares their upkeep."""
     counts_moves: bool
     max_moves: int
     most_haste: int
-    """The most moves that one load may spend on clusters from later stations. A low one leaves effort for the rest."""
+    """The most moves that one load may spend on tasks from later stations. A low one leaves effort for the rest."""
     most_waste: float
-    """Likewise, the most by which one load may exceed the least work of its clusters."""
+    """Likewise, the most by which one load may exceed the least work of its tasks."""
     move_price: float
     """What a feeder move takes from the merit."""
 
     # The station being loaded, and what the stations after it can take.
     work: Floats
-    """[cluster] Infinite where it is not allowed."""
+    """[task] Infinite where it is not allowed."""
     due: Ints
-    """[cluster] Whether no later station will do."""
+    """[task] Whether no later station will do."""
     haste: Ints
-    """[cluster] The moves that it adds by standing here, beyond the fewest that it could still take."""
+    """[task] The moves that it adds by standing here, beyond the fewest that it could still take."""
     delay: Ints
-    """[cluster] Those that it adds by going further."""
+    """[task] Those that it adds by going further."""
     toll: Floats
     """[product] The transport that it adds by stopping here."""
     limit: float = 0.0
@@ -62,7 +62,7 @@ class Enumerator(Record):
 
     parents: LongTable
     parent_moves: Ints
-    """Those made, and those that the clusters left cannot avoid."""
+    """Those made, and those that the tasks left cannot avoid."""
     children: LongTable
     child_moves: Ints
     child_merit: Floats
@@ -99,26 +99,24 @@ def branch_out(enumerator: Enumerator, first: int, end: int, keep: int, effort: 
     enumerator.tried = 0
     for parent in range(first, end):
         _open(enumerator, parent)
-        begin, depth, cluster, worst, left = enumerator.child_count, 0, 0, 0, effort
+        begin, depth, task, worst, left = enumerator.child_count, 0, 0, 0, effort
         most_moves = min(enumerator.max_moves, enumerator.moves + enumerator.most_haste)
         grown = True
         while depth >= 0:
-            cluster = _next_fitting(enumerator, cluster, most_moves - enumerator.moves)
-            if cluster >= 0:
-                _add(enumerator, cluster, 1)
-                enumerator.chosen[depth] = cluster
-                depth, cluster, grown = depth + 1, cluster + 1, True
+            task = _next_fitting(enumerator, task, most_moves - enumerator.moves)
+            if task >= 0:
+                _add(enumerator, task, 1)
+                enumerator.chosen[depth] = task
+                depth, task, grown = depth + 1, task + 1, True
                 continue
-            if (grown or enumerator.counts_moves) and _worth_keeping(enumerator, cluster):
+            if (grown or enumerator.counts_moves) and _worth_keeping(enumerator, task):
                 worst = _keep(enumerator, parent, begin, keep, worst)
-            grown, cluster, left = False, -1, left - 1
-            while depth >= 0 and cluster < 0:
+            grown, task, left = False, -1, left - 1
+            while depth >= 0 and task < 0:
                 depth -= 1
                 if depth >= 0:
                     _add(enumerator, enumerator.chosen[depth], -1)
-                    cluster = (
-                        -1 if enumerator.due[enumerator.chosen[depth]] or left <= 0 else enumerator.chosen[depth] + 1
-                    )
+                    task = -1 if enumerator.due[enumerator.chosen[depth]] or left <= 0 else enumerator.chosen[depth] + 1
         enumerator.complete &= left > 0
         enumerator.tried += effort - left
 
@@ -131,90 +129,90 @@ def _open(enumerator: Enumerator, parent: int) -> None:
     enumerator.moves = enumerator.parent_moves[parent]
     for word in range(len(enumerator.placed)):
         enumerator.placed[word], enumerator.ready[word] = enumerator.parents[parent, word], 0
-    for cluster in range(len(enumerator.slots)):
-        enumerator.waiting[cluster] = 0
-    for cluster in range(len(enumerator.slots)):
-        if enumerator.placed[cluster // BITS] >> cluster % BITS & 1:
+    for task in range(len(enumerator.slots)):
+        enumerator.waiting[task] = 0
+    for task in range(len(enumerator.slots)):
+        if enumerator.placed[task // BITS] >> task % BITS & 1:
             continue
-        enumerator.work_left += enumerator.least_work[cluster]
-        enumerator.slots_left += enumerator.slots[cluster]
-        enumerator.bulk_left += enumerator.bulk[cluster]
-        enumerator.moves_of_delay += enumerator.delay[cluster]
-        enumerator.total_merit -= enumerator.merit[cluster]
-        enumerator.total_mark ^= enumerator.mark[cluster]
-        if enumerator.waiting[cluster] == 0:
-            _flip(enumerator.ready, cluster)
-        for link in range(enumerator.first_later[cluster], enumerator.first_later[cluster + 1]):
+        enumerator.work_left += enumerator.least_work[task]
+        enumerator.slots_left += enumerator.slots[task]
+        enumerator.bulk_left += enumerator.bulk[task]
+        enumerator.moves_of_delay += enumerator.delay[task]
+        enumerator.total_merit -= enumerator.merit[task]
+        enumerator.total_mark ^= enumerator.mark[task]
+        if enumerator.waiting[task] == 0:
+            _flip(enumerator.ready, task)
+        for link in range(enumerator.first_later[task], enumerator.first_later[task + 1]):
             enumerator.waiting[enumerator.later[link]] += 1
 
 
 @helper
-def _flip(bits: Longs, cluster: int) -> None:
-    bits[cluster // BITS] ^= 1 << cluster % BITS
+def _flip(bits: Longs, task: int) -> None:
+    bits[task // BITS] ^= 1 << task % BITS
 
 
 @helper
 def _next_fitting(enumerator: Enumerator, start: int, spare_moves: int) -> int:
-    """The first ready cluster from `start` on that fits.
+    """The first ready task from `start` on that fits.
 
-    The answer is -1 if there is none, and -2 if a cluster that is due does not fit.
+    The answer is -1 if there is none, and -2 if a task that is due does not fit.
     """
     for word in range(start // BITS, len(enumerator.ready)):
         skip = max(0, start - word * BITS)
         bits = enumerator.ready[word] >> skip << skip
         while bits:
-            cluster = word * BITS + lowest_bit(bits)
-            load = enumerator.load + enumerator.work[cluster]
-            has_room = load <= enumerator.limit and enumerator.used + enumerator.slots[cluster] <= enumerator.room
-            if has_room and (enumerator.is_plain or _may_join(enumerator, cluster, spare_moves)):
-                for link in range(enumerator.first_product[cluster], enumerator.first_product[cluster + 1]):
+            task = word * BITS + lowest_bit(bits)
+            load = enumerator.load + enumerator.work[task]
+            has_room = load <= enumerator.limit and enumerator.used + enumerator.slots[task] <= enumerator.room
+            if has_room and (enumerator.is_plain or _may_join(enumerator, task, spare_moves)):
+                for link in range(enumerator.first_product[task], enumerator.first_product[task + 1]):
                     load += (
                         0.0
                         if enumerator.stops[enumerator.products[link]]
                         else enumerator.toll[enumerator.products[link]]
                     )
                 if load <= enumerator.limit:
-                    return cluster
-            if enumerator.due[cluster]:
+                    return task
+            if enumerator.due[task]:
                 return -2
             bits &= bits - 1
     return -1
 
 
 @helper
-def _may_join(enumerator: Enumerator, cluster: int, spare_moves: int) -> bool:
-    waste = enumerator.load + enumerator.work[cluster] - enumerator.least_load - enumerator.least_work[cluster]
-    if waste > enumerator.most_waste or enumerator.haste[cluster] > spare_moves:
+def _may_join(enumerator: Enumerator, task: int, spare_moves: int) -> bool:
+    waste = enumerator.load + enumerator.work[task] - enumerator.least_load - enumerator.least_work[task]
+    if waste > enumerator.most_waste or enumerator.haste[task] > spare_moves:
         return False
-    link, end = enumerator.first_group[cluster], enumerator.first_group[cluster + 1]
+    link, end = enumerator.first_group[task], enumerator.first_group[task + 1]
     while link < end and not enumerator.crowd[enumerator.groups[link]]:
         link += 1
     return bool(link == end)
 
 
 @helper
-def _add(enumerator: Enumerator, cluster: int, sign: int) -> None:
-    enumerator.load += sign * enumerator.work[cluster]
-    enumerator.used += sign * enumerator.slots[cluster]
-    enumerator.work_left -= sign * enumerator.least_work[cluster]
-    enumerator.slots_left -= sign * enumerator.slots[cluster]
-    enumerator.bulk_left -= sign * enumerator.bulk[cluster]
-    enumerator.total_merit += sign * enumerator.merit[cluster]
-    enumerator.total_mark ^= enumerator.mark[cluster]
+def _add(enumerator: Enumerator, task: int, sign: int) -> None:
+    enumerator.load += sign * enumerator.work[task]
+    enumerator.used += sign * enumerator.slots[task]
+    enumerator.work_left -= sign * enumerator.least_work[task]
+    enumerator.slots_left -= sign * enumerator.slots[task]
+    enumerator.bulk_left -= sign * enumerator.bulk[task]
+    enumerator.total_merit += sign * enumerator.merit[task]
+    enumerator.total_mark ^= enumerator.mark[task]
     if not enumerator.is_plain:
-        enumerator.least_load += sign * enumerator.least_work[cluster]
-        enumerator.moves += sign * enumerator.haste[cluster]
-        enumerator.moves_of_delay -= sign * enumerator.delay[cluster]
-        for link in range(enumerator.first_group[cluster], enumerator.first_group[cluster + 1]):
+        enumerator.least_load += sign * enumerator.least_work[task]
+        enumerator.moves += sign * enumerator.haste[task]
+        enumerator.moves_of_delay -= sign * enumerator.delay[task]
+        for link in range(enumerator.first_group[task], enumerator.first_group[task + 1]):
             enumerator.crowd[enumerator.groups[link]] += sign
-    _flip(enumerator.placed, cluster)
-    _flip(enumerator.ready, cluster)
-    for link in range(enumerator.first_later[cluster], enumerator.first_later[cluster + 1]):
+    _flip(enumerator.placed, task)
+    _flip(enumerator.ready, task)
+    for link in range(enumerator.first_later[task], enumerator.first_later[task + 1]):
         later = enumerator.later[link]
         enumerator.waiting[later] -= sign
         if enumerator.waiting[later] == (sign < 0):
             _flip(enumerator.ready, later)
-    for link in range(enumerator.first_product[cluster], enumerator.first_product[cluster + 1]):
+    for link in range(enumerator.first_product[task], enumerator.first_product[task + 1]):
         product = enumerator.products[link]
         enumerator.stops[product] += sign
         if enumerator.stops[product] == (sign > 0):

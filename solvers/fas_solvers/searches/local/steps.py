@@ -17,6 +17,7 @@ from fas_solvers.state.rules import (
     begin,
     breach,
     choose,
+    is_changed,
     keep,
     note_best,
     overflow,
@@ -79,7 +80,7 @@ def present_value(walk: Walk) -> float:
 @helper
 def _random_neighbour(walk: Walk) -> None:
     """Where slots are full most draws break a rule, and another draw is far cheaper than another call from Python."""
-    state, tuning, journal = walk.state, walk.annealing.tuning, walk.state.journal
+    state, tuning = walk.state, walk.annealing.tuning
     broken = breach(state)
     for draw in range(_DRAWS if state.model.clusters else 0):
         kind = pick(state.rng, MIX)
@@ -96,7 +97,7 @@ def _random_neighbour(walk: Walk) -> None:
         if breach(state) > broken and draw + 1 < _DRAWS:
             undo(state)
             begin(state)
-        elif journal.clusters or journal.products or journal.steps or journal.rerouted >= 0:
+        elif is_changed(state):
             return
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from fas_solvers.jit.compiler import helper, kernel
 from fas_solvers.jit.records import Floats, FloatTable, Ints, Record
 from fas_solvers.problem import FloatArray, IntArray
+from fas_solvers.problem.runs import owners_of, starts_of
 from fas_solvers.state.model import Cell
 
 
@@ -47,14 +48,14 @@ def chains_of(cell: Cell, arcs: IntArray) -> Chains:
 
 def bundled(clusters: IntArray, lengths: IntArray, counts: IntArray, demand: FloatArray) -> Chains:
     """From each visit's cluster, each chain's length, and each bundle's number of chains."""
-    chain = np.repeat(np.arange(len(lengths)), lengths)
-    members, member = np.unique(np.repeat(np.arange(len(counts)), counts)[chain] << 32 | clusters, return_inverse=True)
+    chain = owners_of(lengths)
+    members, member = np.unique(owners_of(counts)[chain] << 32 | clusters, return_inverse=True)
     is_first = np.zeros(len(clusters), bool)
     is_first[np.unique(chain << 32 | clusters, return_index=True)[1]] = True
     return Chains(
         demand=demand,
-        first_chain=np.append(0, np.cumsum(counts)),
-        first_visit=np.append(0, np.cumsum(lengths)),
+        first_chain=starts_of(counts),
+        first_visit=starts_of(lengths),
         member=member,
         is_first=is_first,
         first_member=np.searchsorted(members >> 32, np.arange(len(counts) + 1)),

@@ -11,6 +11,7 @@ from __future__ import annotations
 import numpy as np
 
 from fas_solvers.problem import FloatArray, IntArray
+from fas_solvers.problem.runs import owners_of, ranges, starts_of
 from fas_solvers.searches.relaxations.chains import Chains, Cutting, cheapest_cutting
 
 _FIRST_RATE, _LAST_RATE = 1.0, 0.08
@@ -24,11 +25,11 @@ def partition_effort(lengths: IntArray) -> int:
 class PartitionRelaxation:
     def __init__(self, chains: Chains, slots: FloatArray, work: FloatArray) -> None:
         """For each cluster, the shares of a station's slots and of its load that it takes at least."""
-        bundle = np.repeat(np.arange(len(chains.demand)), np.diff(chains.first_member))
+        bundle = owners_of(np.diff(chains.first_member))
         before = np.arange(len(bundle)) - chains.first_member[bundle]
-        first_pair = np.cumsum(before) - before
-        high = np.repeat(np.arange(len(bundle)), before)
-        low = np.arange(len(high)) - first_pair[high] + chains.first_member[bundle[high]]
+        first_pair = starts_of(before)[:-1]
+        high = owners_of(before)
+        low = ranges(chains.first_member[bundle], before)
         ends = chains.cluster[low].astype(np.int64) << 32 | chains.cluster[high]
         couples, self._couple = np.unique(ends, return_inverse=True)
         """A couple is two clusters; a pair is a couple in one bundle."""

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from fas_solvers.problem import BoolArray, IntArray
+from fas_solvers.problem.runs import runs
 from fas_solvers.searches.budget import Budget, charge
 from fas_solvers.searches.greedy.construction import shorten_routes
 from fas_solvers.searches.repair.breakout import Breakout, sweep
@@ -16,7 +17,6 @@ from fas_solvers.state.arcs import precedence_arcs
 from fas_solvers.state.courses import astray, course_of, has_one_course
 from fas_solvers.state.model import Cell, Model
 from fas_solvers.state.rules import reload
-from fas_solvers.state.runs import runs
 from fas_solvers.state.search_state import State, new_layout, to_plan
 
 _FIRST_TRY, _LONGEST_TRY = 300, 50_000

@@ -8,6 +8,7 @@ import numpy as np
 
 from fas_solvers.problem import BoolArray, FloatArray, IntArray
 from fas_solvers.problem.graph import Graph, distinct_arcs, strong_components
+from fas_solvers.problem.runs import owners_of
 from fas_solvers.state.arcs import certain_arcs
 from fas_solvers.state.courses import Course
 from fas_solvers.state.model import Model
@@ -45,7 +46,7 @@ def _not_taken(model: Model, window: BoolArray) -> BoolArray:
     """A cluster with one station left takes room there, and shuts out those that must stand apart from it."""
     fixed = window & (window.sum(axis=1) == 1)[:, None]
     free: BoolArray = model.slots[:, None] <= model.capacity[:-1] - model.slots @ fixed
-    member = np.repeat(np.arange(model.clusters), np.diff(model.first_group))
+    member = owners_of(np.diff(model.first_group))
     taken = np.zeros((model.group_count, model.stations), bool)
     np.logical_or.at(taken, model.groups, fixed[member])
     np.logical_and.at(free, member, ~taken[model.groups])

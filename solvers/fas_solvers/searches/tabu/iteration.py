@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 
-from fas_solvers.jit.compiler import helper, kernel
+from fas_solvers.jit.compiler import helper, kernel, specialised_on
 from fas_solvers.jit.random_numbers import pick
-from fas_solvers.jit.records import Floats, Ints, Longs, LongTable, Record, RowTable
+from fas_solvers.jit.records import Floats, FloatTable, Ints, Longs, LongTable, Record, RowTable
 from fas_solvers.jit.vectors import add_rows
 from fas_solvers.searches.greedy.construction import shorten_route, shorten_routes
+from fas_solvers.state.model import Model
 from fas_solvers.state.rules import (
     NOISE,
     begin,
@@ -38,6 +39,9 @@ class Tabu(Record):
     """
     free_relief: RowTable
     """The part of that which is due to free products."""
+    legs: FloatTable
+    """The model's `detour`, and its transpose below it, so that a hop is looked up without a branch on its direction.
+    """
     first_at: Ints
     next_at: Ints
     length: Floats
@@ -76,7 +80,7 @@ def start(tabu: Tabu) -> None:
     _survey(tabu)
 
 
-@kernel
+@specialised_on(Model)
 def iterate(tabu: Tabu, iterations: int, most_idle: int, effort: int) -> None:
     """Iterate until either count is reached, or until the effort is spent: 1 for each move, and more for valuing it."""
     last = tabu.iteration + iterations
@@ -159,7 +163,7 @@ def _next_partner(tabu: Tabu, cluster: int, target: int, after: float) -> tuple[
     best, least, partner = -1, math.inf, tabu.first_at[target]
     while partner >= 0:
         measure = max(here + model.work[partner, origin], there - model.work[partner, target]) + 1e-9 * partner
-        if after < measure < least and model.allowed[partner, origin] and _may_move(tabu, partner):
+        if (after < measure) & (measure < least) and model.allowed[partner, origin] and _may_move(tabu, partner):
             best, least = partner, measure
         partner = tabu.next_at[partner]
     return best, least
@@ -181,7 +185,7 @@ def _least_load(tabu: Tabu, cluster: int, target: int, partner: int) -> float:
 def _consider(tabu: Tabu, cluster: int, target: int, partner: int) -> None:
     """Fewer broken rules come first, then the max load. The paper leaves ties open: the total load, then chance."""
     state = tabu.state
-    try_move(tabu, cluster, target, partner, 0.0)
+    try_move(tabu, cluster, target, partner, False)
     broken, load, total = breach(state), max_load(state), total_load(state)
     undo(state)
     if (_is_tabu(tabu, cluster) or _is_tabu(tabu, partner)) and (broken or load >= state.best_load * (1 - NOISE)):
@@ -199,10 +203,10 @@ def _consider(tabu: Tabu, cluster: int, target: int, partner: int) -> None:
 
 
 @helper
-def try_move(tabu: Tabu, cluster: int, target: int, partner: int, commit: float) -> None:
+def try_move(tabu: Tabu, cluster: int, target: int, partner: int, commit: bool) -> None:
     """Open a trial of a move, after which each product that it touches takes its shortest sequence.
 
-    With a `commit` of 1 the sequences' lengths follow the move, and with 0 they stay.
+    With `commit` the sequences' lengths follow the move, and without it they stay as they are.
     """
     state, origin = tabu.state, tabu.state.now.station[cluster]
     begin(state)
@@ -223,10 +227,8 @@ def _shift(tabu: Tabu, cluster: int, target: int) -> None:
     for touch in range(model.first_touch[cluster], model.first_touch[cluster + 1]):
         hop = model.touches[touch]
         other = station[model.hop_from[hop] + model.hop_to[hop] - cluster]
-        if model.hop_from[hop] == cluster:
-            tabu.change[model.hop_sequence[hop]] += model.detour[target, other] - model.detour[origin, other]
-        else:
-            tabu.change[model.hop_sequence[hop]] += model.detour[other, target] - model.detour[other, origin]
+        side = (model.hop_to[hop] == cluster) * (model.stations + 1)
+        tabu.change[model.hop_sequence[hop]] += tabu.legs[side + target, other] - tabu.legs[side + origin, other]
     shift(tabu.state, cluster, target)
 
 
@@ -237,19 +239,19 @@ def _rechoose(tabu: Tabu, cluster: int) -> None:
         product, best, least = model.users[link], 0, math.inf
         for sequence in range(model.first_sequence[product], model.first_sequence[product + 1]):
             length = tabu.length[sequence] + tabu.change[sequence]
-            if length < least - 1e-9:
-                best, least = sequence, length
+            is_shorter = length < least - 1e-9
+            best, least = sequence if is_shorter else best, length if is_shorter else least
         choose(tabu.state, best)
 
 
 @helper
-def _clear(tabu: Tabu, cluster: int, commit: float) -> None:
+def _clear(tabu: Tabu, cluster: int, commit: bool) -> None:
     model = tabu.state.model
-    for link in range(model.first_user[cluster], model.first_user[cluster + 1]):
-        product = model.users[link]
-        for sequence in range(model.first_sequence[product], model.first_sequence[product + 1]):
-            tabu.length[sequence] += commit * tabu.change[sequence]
-            tabu.change[sequence] = 0.0
+    for touch in range(model.first_touch[cluster], model.first_touch[cluster + 1]):
+        sequence = model.hop_sequence[model.touches[touch]]
+        if commit:
+            tabu.length[sequence] += tabu.change[sequence]
+        tabu.change[sequence] = 0.0
 
 
 @helper
@@ -258,15 +260,16 @@ def _make_best_move(tabu: Tabu) -> None:
     improved = False
     if cluster >= 0:
         tabu.aspirations += _is_tabu(tabu, cluster) or _is_tabu(tabu, tabu.partner)
-        try_move(tabu, cluster, tabu.target, tabu.partner, 1.0)
+        try_move(tabu, cluster, tabu.target, tabu.partner, True)
         keep(state)
         tabu.tabu_until[cluster] = tabu.iteration + 1 + tabu.tenure
         if tabu.partner >= 0:
             tabu.tabu_until[tabu.partner] = tabu.tabu_until[cluster]
         improved = note_best(state)
-        for use in range(model.first_use[cluster], model.first_use[cluster + 1]):
-            shorten_route(state, model.step_product[model.uses[use]])
-        improved |= note_best(state)
+        if model.any_free:
+            for use in range(model.first_use[cluster], model.first_use[cluster + 1]):
+                shorten_route(state, model.step_product[model.uses[use]])
+            improved |= note_best(state)
     for cluster in range(model.clusters):
         tabu.frequency[cluster, state.now.station[cluster]] += 1
     tabu.iteration += 1

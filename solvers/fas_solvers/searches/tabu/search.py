@@ -38,6 +38,7 @@ def new_tabu(state: State, tenure: int, aspire_after: int, partners: int) -> Tab
         transport=new_rows(len(model.listed_demand), model.stations, 0.0),
         relief=new_rows(model.clusters, model.stations, 0.0),
         free_relief=free_relief,
+        legs=np.concatenate([model.detour, model.detour.T]),
         first_at=np.zeros(model.stations, np.int32),
         next_at=np.zeros(model.clusters, np.int32),
         length=np.zeros(len(model.sequence_product)),
@@ -60,11 +61,11 @@ def tabu_search(cell: Cell, context: Context, first_plan: Callable[[Cell, Contex
     reporter = Reporter(cell, state, context)
     reporter.flush()
     period, most_idle = parameters["lt_iteration"], parameters["max_iteration"]
-    rebuilds = 0
+    advance, rebuilds = iterate.suited_to(cell.model), 0
     while tabu.idle < most_idle and not context.should_stop():
         iteration, aspirations = tabu.iteration, tabu.aspirations
         batch = 1 if context.every_iteration else int(min(period, context.iterations_left()))
-        iterate(tabu, min(batch, period - tabu.idle % period), most_idle, _EFFORT)
+        advance(tabu, min(batch, period - tabu.idle % period), most_idle, _EFFORT)
         due = tabu.iteration > iteration and 0 < tabu.idle < most_idle and tabu.idle % period == 0
         if due:
             memory = parameters["memory"]
