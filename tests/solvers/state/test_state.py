@@ -35,7 +35,7 @@ def test_every_kind_of_move_keeps_the_figures_true_under_every_rule():
         cell, annealing = hot_search(problem, seed)
         for _ in range(15):
             before = annealing.state.now.station.copy()
-            cool(annealing, 9)
+            cool.suited_to(cell.model)(annealing, 9)
             broken += not assert_true_to_its_plan(cell, annealing.state)
             changed += (before != annealing.state.now.station).any()
     assert broken > 100
@@ -50,27 +50,27 @@ def test_the_figures_stay_true_over_a_long_run(listed):
         next(step for step in product["operations"] if step["part"] == second)["after"] = [first]
     cell, annealing = hot_search(problem_of(instance), 1)
     for _ in range(10):
-        cool(annealing, 3000)
+        cool.suited_to(cell.model)(annealing, 3000)
         assert_true_to_its_plan(cell, annealing.state)
 
 
 def test_the_check_notices_a_planted_error():
     cell, annealing = hot_search(problem_of(example("paper")), 1)
-    cool(annealing, 1)
+    cool.suited_to(cell.model)(annealing, 1)
     annealing.state.tie_out[:] *= 1.5
-    cool(annealing, 1000)
+    cool.suited_to(cell.model)(annealing, 1000)
     with pytest.raises(AssertionError):
         assert_true_to_its_plan(cell, annealing.state)
 
 
 def test_the_pull_table_follows_the_moves():
     _, annealing = hot_search(problem_of(example("ring-40")), 1)
-    cool(annealing, 5000)
+    cool.suited_to(cell.model)(annealing, 5000)
     followed = annealing.pull - annealing.base_pull  # which the prices change
     annealing.moves, annealing.tuning.random, annealing.tuning.sequence = 0, 0, 0
     annealing.tuning.route, annealing.tuning.exchange, annealing.tuning.hot = 0, 0, 1e-30
     annealing.luck[:] = -1e300  # a rebuild, and then no move
-    cool(annealing, 1)
+    cool.suited_to(cell.model)(annealing, 1)
     np.testing.assert_allclose(followed, annealing.pull - annealing.base_pull, atol=1e-3)
 
 
@@ -78,7 +78,7 @@ def test_a_plan_survives_the_way_into_a_layout_and_back():
     for seed in range(100):
         if placeable(problem := problem_of(tiny_cell(seed))):
             cell, annealing = hot_search(problem, seed)
-            cool(annealing, 50)
+            cool.suited_to(cell.model)(annealing, 50)
             plan, layout = to_plan(cell, annealing.state.now), new_layout(cell.model)
             read_plan(cell, plan, layout)
             again = to_plan(cell, layout)
