@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from fas.v1.instance_pb2 import Instance, Transport
 from fas.v1.solution_pb2 import Plan, Solution
 from fas_client.files import FileWarning, read_instance, read_solution, write_instance, write_solution
-from tests.support import CELLS, require_data
+from tests.support import CELLS, ROOT, require_data
+from tests.support.fields import unused_fields
 
 AWKWARD = [
     *("007", "12.0", "1,250", "1e5", "a", "b", "a,b", "a; b", "a b", " a", "a ", "\xa0", "a\xa0b", "a\nb", "\r", "\0"),
@@ -33,14 +34,17 @@ def distinct(least):
 
 @st.composite
 def instances(draw):
-    instance = Instance(name=draw(st.just("") | ids), time_unit=draw(st.just("") | ids), max_feeder_moves=draw(counts))
+    limits = {"max_feeder_moves": draw(counts), "spare_feeders": draw(counts)}
+    instance = Instance(name=draw(st.just("") | ids), time_unit=draw(st.just("") | ids), **limits)
     stations, parts = draw(distinct(1)), draw(distinct(0))
     for station in stations:
         floor = {"buffer": draw(counts), "changeover_time": draw(amounts)}
         instance.stations.add(id=station, feeder_slots=draw(counts), down=draw(st.booleans()), **floor)
     for part in parts:
-        current = draw(st.sampled_from(["", *stations]))
-        instance.parts.add(id=part, slots=draw(counts), allowed_stations=draw(some(stations)), current_station=current)
+        today = {"current_station": st.sampled_from(["", *stations]), "current_stations": some(stations)}
+        field = draw(st.sampled_from(list(today)))  # A part may have only one of the two.
+        feeders = {field: draw(today[field]), "max_feeders": draw(st.none() | st.integers(1, 2**31 - 1))}
+        instance.parts.add(id=part, slots=draw(counts), allowed_stations=draw(some(stations)), **feeders)
     for name in draw(distinct(0)):
         product = instance.products.add(id=name, demand=draw(amounts))
         names = draw(st.lists(st.sampled_from(parts) | ids, unique=True, max_size=4)) if parts else []
@@ -82,11 +86,27 @@ def assert_survives(instance, name):
     assert again.SerializeToString(deterministic=True) == instance.SerializeToString(deterministic=True)
 
 
-@settings(max_examples=settings.default.max_examples // 2)
-@given(instances())
-def test_any_cell_survives(instance):
-    for name in ("cell.json", "cell.xlsx", "cell"):
-        assert_survives(instance, name)
+def test_any_cell_survives():
+    """Between them, the cells must use every field of the contract, so that a new one cannot go untried."""
+    tried = []
+
+    @settings(max_examples=settings.default.max_examples // 2)
+    @given(instances())
+    def survives(instance):
+        tried.append(instance)
+        for name in ("cell.json", "cell.xlsx", "cell"):
+            assert_survives(instance, name)
+
+    survives()
+    assert unused_fields(tried) == []
+
+
+def test_a_field_that_no_cell_uses_is_found():
+    cell = read_instance(ROOT / "tests" / "release" / "cell.json")
+    cell.ClearField("spare_feeders")
+    for operation in (operation for product in cell.products for operation in product.operations):
+        operation.ClearField("station_times")
+    assert unused_fields([cell]) == ["fas.v1.Operation.station_times", "fas.v1.Instance.spare_feeders"]
 
 
 @pytest.mark.parametrize("name", ["cell.xlsx", "cell"])
@@ -95,6 +115,7 @@ def test_every_awkward_id_survives_in_every_place(name):
     for position, each in enumerate(AWKWARD):
         instance.stations.add(id=each)
         instance.parts.add(id=each, allowed_stations=[each], current_station=each)
+        instance.parts.add(id=f"spare {position}", max_feeders=2, current_stations=[each, AWKWARD[position - 1]])
         operations = [{"part": each, "station_times": {each: 1}}, {"id": "z", "part": each, "time": 1, "after": [each]}]
         instance.products.add(id=each, demand=1, operations=operations, sequences=[{"operations": [each, "z"]}])
         instance.orders.add(id=each, product=each, quantity=1, due=46_000 + position)
@@ -134,5 +155,6 @@ def test_a_plan_survives(name):
     plan = Plan(feeders=[{"part": each, "station": each} for each in AWKWARD], routes=[{"product": "empty"}])
     for each in AWKWARD:
         plan.routes.add(product=each, steps=[{"operation": "z"}, {"operation": each, "station": each}])
+    assert unused_fields([plan]) == []
     write_solution(Solution(plan=plan, max_load=3), Path(name))
     assert read_solution(name).plan == plan
