@@ -44,6 +44,7 @@ MARKED = {
     "test_requests.py::test_no_hostile_request_is_a_fault_of_the_server": "slow",
     "test_local_backend.py::test_a_faulty_plugin_costs_only_its_own_job": "slow",
     "test_records.py::test_no_kernel_leaves_its_arrays": "slow",
+    "test_new_columns.py": "slow",
     "test_round_trip.py::test_any_cell_survives": "slow",
     "test_round_trip.py::test_the_example_cells_survive": "slow",
     "test_round_trip.py::test_the_published_cells_survive": "slow",

@@ -72,6 +72,11 @@ class OperationsReader:
         for name, operations in self._operations.items() if self._has_rules else ():
             self._read_rules(name, operations)
 
+    def operations(self) -> Iterator[tuple[Operation, Row]]:
+        """Each operation that has been read, with its first row."""
+        for operations in self._operations.values():
+            yield from operations.values()
+
     def _named_rows(self) -> Iterator[tuple[str, Row]]:
         reading, context = self._reading, self._builder.context
         rows = [Row(reading.sheet, index, reading.roles, context) for index in reading.rows]

@@ -3,55 +3,56 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 from fas.v1.solution_pb2 import Plan, Solution, Status
 from fas_client.errors import describe
 from fas_client.files.notation.objectives import OBJECTIVES
+from fas_client.files.notation.schemas import PLAN, ROUTES, SOLUTION, SUMMARY
 from fas_client.files.sheets.sheet import Draft
-from fas_client.files.tables.cell_drafts import Entry, draft, optional
-
-_LOADS = ("load", "assembly_time", "transport_time", "slots_used", "share")
+from fas_client.files.tables.drafting import Entry, draft_from, draft_of
 
 
 def solution_drafts(solution: Solution) -> list[Draft]:
-    loads = ((each.station, *(getattr(each, figure) for figure in _LOADS)) for each in solution.stations)
-    moves = ((move.part, move.origin, move.destination) for move in solution.feeder_moves)
-    products = ((each.product, each.bottleneck, each.load) for each in solution.products)
+    """Every sheet of the solution but those of its schedule, even one with no rows."""
+    rows = {
+        SUMMARY.name: [{"figure": figure, "value": value} for figure, value in _summary(solution)],
+        ROUTES.name: list(_steps(solution.plan)),
+    }
     return [
-        draft("summary", ("figure", "value"), _summary(solution)),
-        draft("loads", ("station", *_LOADS), loads, _LOADS),
-        draft("feeders", ("part", "station"), ((feeder.part, feeder.station) for feeder in solution.plan.feeders)),
-        draft("routes", ("product", "step", "operation", "station"), _steps(solution.plan)),
-        draft("moves", ("part", "origin", "destination"), moves),
-        draft("bottlenecks", ("product", "bottleneck", "load"), products, ("load",)),
+        draft_of(schema, solution) if schema.holds else draft_from(schema, rows[schema.name]) for schema in SOLUTION
     ]
 
 
 def plan_draft(plan: Plan) -> Draft:
-    """For a single CSV file: a row for each feeder, then a row for each step."""
-    feeders = [(feeder.part, feeder.station, None, None, None) for feeder in plan.feeders]
-    steps = [(None, station, product, step, operation) for product, step, operation, station in _steps(plan)]
-    return draft("plan", ("part", "station", "product", "step", "operation"), [*feeders, *steps])
+    """The plan as one table, for a single CSV file: a row for each feeder, and then a row for each step."""
+    feeders = ({"part": feeder.part, "station": feeder.station} for feeder in plan.feeders)
+    return draft_from(PLAN, [*feeders, *_steps(plan)])
 
 
-def _steps(plan: Plan) -> Iterator[tuple[Entry, Entry, Entry, Entry]]:
+def _steps(plan: Plan) -> Iterator[dict[str, Entry]]:
+    """A product with no steps has a row too, since a plan needs a route for each product."""
     for route in plan.routes:
         if not route.steps:
-            yield route.product, None, None, None
+            yield {"product": route.product}
         for number, step in enumerate(route.steps, 1):
-            yield route.product, number, step.operation, step.station
+            yield {"product": route.product, "step": number, "operation": step.operation, "station": step.station}
+
+
+def _optional(solution: Any, field: str) -> float | None:
+    return getattr(solution, field) if solution.HasField(field) else None
 
 
 def _summary(solution: Solution) -> Iterator[tuple[str, Entry]]:
     yield "status", Status.Name(solution.status).removeprefix("STATUS_").lower()
     yield "objective", next((name for name, each in OBJECTIVES.items() if each == solution.objective), None)
     for figure in ("value", "value_bound", "load_limit", "max_load", "lower_bound", "batch_time", "current_max_load"):
-        yield figure, optional(solution, figure)
+        yield figure, _optional(solution, figure)
     if solution.HasField("schedule"):
         yield "makespan", solution.schedule.makespan
         yield "lateness", solution.schedule.lateness
         for figure in ("value_without_feedback", "max_load_without_feedback"):
-            yield figure, optional(solution, figure)
+            yield figure, _optional(solution, figure)
     yield "bottleneck", solution.bottleneck
     yield "time_unit", solution.time_unit
     yield "solver", solution.solver

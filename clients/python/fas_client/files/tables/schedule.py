@@ -9,10 +9,12 @@ from itertools import chain, groupby
 from operator import itemgetter
 from typing import Any
 
-from fas.v1.solution_pb2 import Schedule
+from fas._findings import Code
+from fas.v1.solution_pb2 import Schedule, Solution
 from fas_client.files.faults import refusal, show
+from fas_client.files.notation.columns import Schema
 from fas_client.files.notation.headings import key
-from fas_client.files.notation.schemas import ORDER_TIMES, RELEASE_LIST, STATION_TIMES, WORK_LISTS, Schema
+from fas_client.files.notation.schemas import RELEASE_LIST, WORK_LISTS
 from fas_client.files.options import MAX_COUNT
 from fas_client.files.sheets.sheet import Sheet, number_text
 from fas_client.files.tables.context import Context
@@ -25,12 +27,13 @@ _VISIT = ("station", "visit", "steps", "start", "end", "leave")
 
 
 class _List:
-    """The filled rows below a header."""
+    """The filled rows below the header of one sheet, or just the rows `among` them."""
 
     def __init__(self, sheet: Sheet, schema: Schema, context: Context, among: Sequence[int] | None = None) -> None:
         header = find_header(sheet, schema)
         if header.lacks(schema):
-            raise refusal(sheet.at(header.index), explain_header(sheet, header, schema))
+            raise refusal(sheet.at(header.index), explain_header(sheet, header, schema), Code.UNCLEAR_TABLE)
+        self._schema = schema
         self._sheet, self._columns, self._context = sheet, header.columns, context
         width = max(indices[0] for indices in header.columns.values()) + 1
         self._titles = titles = sheet.rows[header.index]
@@ -49,13 +52,17 @@ class _List:
     def row(self, at: int) -> Row:
         return Row(self._sheet, self.indices[at], self._columns, self._context)
 
-    def ids(self, name: str) -> list[str]:
+    def values(self, name: str) -> list[Any]:
+        """The column's ids or its numbers, whichever the schema says that it holds."""
+        return self.numbers(name) if name in self._schema.numeric else self._ids(name)
+
+    def _ids(self, name: str) -> list[str]:
         values = self._raw(name)
         somewhere = dict(zip(values, range(len(values)), strict=True))
         return list(map({value: self.row(at).id(name) for value, at in somewhere.items()}.__getitem__, values))
 
     def numbers(self, name: str) -> list[Any]:
-        """None where there is none."""
+        """The column's numbers, with None for an empty place."""
         values = self._raw(name)
         if self._are_plain(values):
             try:
@@ -69,17 +76,18 @@ class _List:
         return [self.row(at).number(name) for at in range(len(values))]
 
     def doubt_dates(self, name: str, times: Sequence[float | None]) -> None:
-        """`times` are those of the column `name`, which its dates repeat."""
+        """Warn if a date does not match its row's time. `times` are the values of the column `name`."""
         from fas_client.files.tables.schedule_dates import stray_date  # which loads numpy
 
         for column in (at for at, title in enumerate(self._titles) if key(title) == key(f"{name}_date")):
             at = stray_date([row[column] if column < len(row) else "" for row in self._rows], times)
             if at is not None and self._context.faults.is_first("dates of a schedule"):
                 told = f"this date is not the {name} of its row, {number_text(times[at] or 0)}"
-                self.row(at).warn(column, f"{told}; dates are not read, so move a visit by its start, end and leave")
+                advice = "dates are not read, so move a visit by its start, end and leave"
+                self.row(at).warn(column, f"{told}; {advice}", Code.NOT_READ)
 
     def _are_plain(self, values: list[Any]) -> bool:
-        """Whether each is empty or a number of 0 or more that only one reading fits, as `write_solution` saves them."""
+        """Whether each value is empty or an unambiguous number of 0 or more, as `write_solution` saves them."""
         filled = [value for value in values if value != ""] if "" in values else values
         kinds = set(map(type, filled))
         if kinds <= {float, int}:
@@ -116,19 +124,13 @@ class _Work:
 def read_units(
     sheets: Iterable[Sheet], schedule: Schedule, context: Context, among: Sequence[int] | None = None
 ) -> list[float]:
-    """Units stand in the order of their numbers, which are returned.
+    """Add the units of the work lists to the schedule, in the order of their numbers, and return those numbers.
 
-    `among` are the rows to read, of a sheet that holds more.
+    `among` are the rows to read, if the sheet also holds a plan.
     """
     lists = [_List(sheet, WORK_LISTS, context, among) for sheet in sheets]
-    columns: dict[str, list[Any]] = {
-        name: list(
-            chain.from_iterable(
-                each.ids(name) if name in ("station", "product", "order") else each.numbers(name) for each in lists
-            )
-        )
-        for name in ("unit", "product", "order", *_VISIT)
-    }
+    names = ("unit", "product", "order", *_VISIT)
+    columns = {name: list(chain.from_iterable(each.values(name) for each in lists)) for name in names}
     work = _Work(lists, columns)
     _complete(work)
     context.faults.stop_if_any()
@@ -148,7 +150,10 @@ def read_units(
 
 
 def _complete(work: _Work) -> None:
-    """A unit leaves as it ends unless its row says otherwise, and a unit with no work has a row with no visit."""
+    """Report the values that are missing, and let a unit leave as it ends unless its row says otherwise.
+
+    A unit with no work has a row with no visit, which lacks nothing.
+    """
     columns = work.columns
     for name in ("unit", "product", "station", "steps", "start", "end"):
         lacking = "" if name in ("product", "station") else None
@@ -157,9 +162,8 @@ def _complete(work: _Work) -> None:
         ):
             row = work.row(at)
             if not row.has(name) and (name in ("unit", "product") or any(map(row.has, _VISIT))):
-                row.error(
-                    name, f"the {name} {'are' if name == 'steps' else 'is'} missing; fill it in, or delete the row"
-                )
+                fault = f"the {name} {'are' if name == 'steps' else 'is'} missing"
+                row.error(name, f"{fault}; fill it in, or delete the row", Code.MISSING)
     for steps in filter(None, set(columns["steps"])):
         if steps > MAX_COUNT or steps % 1 > 0:
             work.row(columns["steps"].index(steps)).count("steps")
@@ -170,7 +174,7 @@ def _complete(work: _Work) -> None:
 
 
 def _rows_of_units(work: _Work) -> Iterator[tuple[float, list[int]]]:
-    """In the order of their visits' numbers or, where a unit lacks some, of their times."""
+    """Each unit's number and rows. The rows go by their visits' numbers or, if any of those is missing, by time."""
     units, visits, starts, ends = (work.columns[name] for name in ("unit", "visit", "start", "end"))
     for number, group in groupby(sorted(range(len(units)), key=units.__getitem__), units.__getitem__):
         rows = list(group)
@@ -186,7 +190,7 @@ def _check_unit(work: _Work, number: float, rows: list[int]) -> None:
         if len(set(map(column.__getitem__, rows))) > 1:
             odd = next(at for at in rows if column[at] != column[rows[0]])
             told = f"unit {number_text(number)} has the {name} {show(column[odd])} here, and {show(column[rows[0]])}"
-            work.row(odd).error(name, f"{told} at {work.row(rows[0]).place()}; make them agree")
+            work.row(odd).error(name, f"{told} at {work.row(rows[0]).place()}; make them agree", Code.CONFLICT)
 
 
 def _add_unit(schedule: Schedule, work: _Work, rows: list[int]) -> None:
@@ -198,7 +202,7 @@ def _add_unit(schedule: Schedule, work: _Work, rows: list[int]) -> None:
 
 
 def compare_releases(sheets: Iterable[Sheet], schedule: Schedule, numbers: list[float], context: Context) -> None:
-    """The release list follows from the work lists, so an edit to it alone would be lost."""
+    """Warn if the release list disagrees with the work lists, since an edit to it alone would be lost."""
     starts = {number: unit.visits[0].start for number, unit in zip(numbers, schedule.units, strict=True) if unit.visits}
     for releases in (_List(sheet, RELEASE_LIST, context) for sheet in sheets):
         for at, (number, start) in enumerate(zip(releases.numbers("unit"), releases.numbers("start"), strict=True)):
@@ -206,15 +210,13 @@ def compare_releases(sheets: Iterable[Sheet], schedule: Schedule, numbers: list[
             if number in starts and start is not None and abs(start - starts[number]) > 1e-12 * start:
                 unit, here, there = map(number_text, (number, start, starts[number]))
                 told = f"unit {unit} starts at {here} here, and at {there}"
-                releases.row(at).warn("start", f"{told} in the work lists; only those are read")
+                releases.row(at).warn("start", f"{told} in the work lists; only those are read", Code.NOT_READ)
                 return
 
 
-def read_figures(orders: Sheet | None, stations: Sheet | None, schedule: Schedule, context: Context) -> None:
-    """As they were saved. A check works them out anew."""
-    for sheet, schema, target in ((orders, ORDER_TIMES, schedule.orders), (stations, STATION_TIMES, schedule.stations)):
-        (name,) = schema.required
-        if sheet is not None:
-            rows = _List(sheet, schema, context)
-            for values in zip(rows.ids(name), *map(rows.numbers, schema.optional), strict=True):
-                target.add(**dict(zip(schema.columns, values, strict=True)))
+def read_figures(sheet: Sheet, schema: Schema, solution: Solution, context: Context) -> None:
+    """Read how the orders or the stations fare, just as it was saved. A check works these figures out anew."""
+    rows, ((_, entries),) = _List(sheet, schema, context), schema.lists_in(solution)
+    fields = [schema[heading].field for heading in schema.headings]
+    for values in zip(*map(rows.values, schema.headings), strict=True):
+        entries.add(**dict(zip(fields, values, strict=True)))

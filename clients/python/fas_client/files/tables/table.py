@@ -6,10 +6,11 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 
+from fas._findings import Code
 from fas_client.files.faults import nearest, refusal, show, show_all
+from fas_client.files.notation.columns import Schema, Type
 from fas_client.files.notation.headings import is_unit, time_unit, unit_named
 from fas_client.files.notation.ids import SPACES
-from fas_client.files.notation.schemas import NUMERIC, Schema
 from fas_client.files.readings.doubts import add_doubts
 from fas_client.files.readings.grid import Grid
 from fas_client.files.readings.reading import Heading, LeftOut, Reading
@@ -36,7 +37,7 @@ def filled_columns(row: Iterable[object]) -> list[int]:
 
 
 def top_rows(sheet: Sheet) -> Iterator[int]:
-    """The rows that could be the header."""
+    """The indices of the first filled rows, one of which should be the header."""
     return islice((index for index, row in enumerate(sheet.rows) if filled_columns(row)), _MAX_TITLE_ROWS)
 
 
@@ -54,7 +55,7 @@ def find_header(sheet: Sheet, schema: Schema) -> Header:
 
 
 def _is_title(sheet: Sheet, header: Header, following: int | None, schema: Schema) -> bool:
-    """A lone "Stations" above the header would pass for the header of a single column."""
+    """Whether this row is only a title. A lone "Stations" above the header would pass for the header of one column."""
     if following is None or len(set(filled_columns(sheet.rows[header.index]))) > 1:
         return False
     below = (Header(index, schema.match(sheet.rows[index])) for index in range(following, len(sheet.rows))[:10])
@@ -62,6 +63,8 @@ def _is_title(sheet: Sheet, header: Header, following: int | None, schema: Schem
 
 
 class Table:
+    """A sheet whose header has been found. `columns` says where each of the schema's columns stands in it."""
+
     def __init__(self, sheet: Sheet, schema: Schema, header: Header, context: Context) -> None:
         self.sheet, self.schema, self.context = sheet, schema, context
         self.columns = header.columns
@@ -71,18 +74,22 @@ class Table:
         headings = [Heading(text, header.index, unit=time_unit(text)) for text in self._grid.texts[header.index]]
         self._reading = Reading(sheet, header.index, header.index + 1, headings, schema.name, self.columns)
         for column, indices in self.columns.items():
-            if len(indices) > 1 and column not in schema.lists:
+            if len(indices) > 1 and column not in schema.of_type(Type.IDS):
                 letters = " and ".join(map(column_letters, indices))
-                self.header.error(None, f"columns {letters} are each headed {show(column)}; rename all but one")
-        for column in ("time", "changeover_time"):
+                fault = f"columns {letters} are each headed {show(column)}; rename all but one"
+                self.header.error(None, fault, Code.DUPLICATE)
+        for column in schema.of_type(Type.TIME):
             context.note_time_unit(time_unit(self.header.value(column)), self.header.place(column))
-        self.expect_numbers([indices[0] for column, indices in self.columns.items() if column in NUMERIC])
+        self.expect_numbers([indices[0] for column, indices in self.columns.items() if column in schema.numeric])
 
     def expect_numbers(self, columns: Collection[int]) -> None:
         self.context.expect_numbers(self._reading, columns)
 
     def rows(self, stations: Mapping[int, str] | None = None) -> list[Row]:
-        """The rows that say something in a column that is read, such as those of `stations`. Call it once."""
+        """The rows that have a value in a column that is read. Call it only once, as it reports the table's doubts.
+
+        `stations` names the station of each column of a travel matrix. Those columns count as read too.
+        """
         reading, grid = self._reading, self._grid
         reading.stations = dict(stations or {})
         read = list(reading.read_columns())
@@ -94,7 +101,7 @@ class Table:
                 reading.rows.append(index)
             else:
                 reading.left_out.append(LeftOut(index, next(filter(None, texts)), NOTE))
-        add_doubts(reading, grid, self.schema.columns)
+        add_doubts(reading, grid, self.schema.headings)
         self.context.accept(reading)
         return list(map(self._row, reading.rows))
 
@@ -102,18 +109,19 @@ class Table:
         return Row(self.sheet, index, self.columns, self.context)
 
     def _is_row_of_units(self, row: Row, filled: list[int]) -> bool:
-        has_text = any(row.has(column) for column in self.columns if column not in NUMERIC)
+        has_text = any(row.has(column) for column in self.columns if column not in self.schema.numeric)
         return not has_text and all(is_unit(row.value(column)) for column in filled)
 
 
 def open_table(sheet: Sheet, schema: Schema, context: Context) -> Table:
     header = find_header(sheet, schema)
     if header.lacks(schema):
-        raise refusal(sheet.at(header.index), explain_header(sheet, header, schema))
+        raise refusal(sheet.at(header.index), explain_header(sheet, header, schema), Code.UNCLEAR_TABLE)
     return Table(sheet, schema, header, context)
 
 
 def explain_header(sheet: Sheet, header: Header, schema: Schema) -> str:
+    """The message for a header that lacks a required column, with any heading that may be a slip for it."""
     row = sheet.rows[header.index] if sheet.rows else []
     headings = [str(row[index]).strip(SPACES) for index in filled_columns(row)]
     taken = {str(row[index]).strip(SPACES) for indices in header.columns.values() for index in indices}

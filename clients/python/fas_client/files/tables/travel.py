@@ -6,7 +6,8 @@ from collections import Counter
 
 from fas._findings import Code
 from fas_client.files.faults import Faults, refusal, show, show_all
-from fas_client.files.notation.schemas import TRAVEL, Schema
+from fas_client.files.notation.columns import Schema
+from fas_client.files.notation.schemas import TRAVEL
 from fas_client.files.sheets.sheet import Sheet, number_text
 from fas_client.files.tables.builder import A_STATION, Builder
 from fas_client.files.tables.context import Context

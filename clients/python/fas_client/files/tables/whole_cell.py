@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 
+from fas._findings import OPEN, Code, Open, fix
 from fas.v1.instance_pb2 import Instance
 from fas_client.files.faults import nearest, refusal, show, show_all, suggest
 from fas_client.files.layout import add_stations
 from fas_client.files.notation import schemas
+from fas_client.files.notation.columns import Column, Schema
 from fas_client.files.notation.headings import key, unit_named
 from fas_client.files.readings.grid import shown
 from fas_client.files.readings.interpret import interpret
@@ -19,30 +20,33 @@ from fas_client.files.tables.builder import Builder
 from fas_client.files.tables.choosing import check_columns
 from fas_client.files.tables.context import Context
 from fas_client.files.tables.feeder_names import Feeder, FeederNames
+from fas_client.files.tables.fields import FieldReader, claim_columns, plain_columns
 from fas_client.files.tables.lists import read_groups, read_sequences
 from fas_client.files.tables.operations import OperationsReader
 from fas_client.files.tables.order import apply_order
+from fas_client.files.tables.order_source import ORDERS_GIVEN
 from fas_client.files.tables.orders import read_own_orders
 from fas_client.files.tables.part_list import PartList
 from fas_client.files.tables.table import Table, open_table, top_rows
 from fas_client.files.tables.travel import read_travel
 from fas_client.settings import FileKind
 
-_SCHEMAS = {schema.name: schema for schema in schemas.CELL}
 _SHEET_SYNONYMS = {"links": "travel", "traveltimes": "travel", "settings": "cell"}
-_SETTINGS = {
-    key(name): name for name in ("name", "time_unit", "max_feeder_moves", "spare_feeders", "pallets", "transport")
-}
+_SETTINGS = {key(name): each for each in schemas.SETTING_ROWS for name in (each.heading, *each.spellings)}
+# Only these show that a workbook is a whole cell. A sheet that is added later must not change what a stored one means.
+_TELLING = ("cell", "stations", "parts", "products", "operations", "sequences", "travel", "together", "apart")
+_PLAIN_SHEETS = [schema for schema in schemas.CELL if schema.name not in (*_TELLING, ORDERS)]
+"""The sheets that have no reader of their own."""
 
 
 def _sheet_kind(name: str) -> str:
-    """Not `headers.key`: "parts (old)" and "parts (2)" are other sheets than "parts"."""
+    """The name without case or punctuation. Unlike `key` it keeps what is in brackets: "parts (old)" is not "parts"."""
     word = "".join(filter(str.isalnum, name.casefold()))
     return _SHEET_SYNONYMS.get(word, word)
 
 
 def is_whole_cell(book: Book) -> bool:
-    kinds = set(map(_sheet_kind, book.sheets)) & set(_SCHEMAS)
+    kinds = set(map(_sheet_kind, book.sheets)) & set(_TELLING)
     return len(kinds) > 1 and not kinds.isdisjoint(("stations", "operations"))
 
 
@@ -50,23 +54,27 @@ def read_whole_cell(book: Book, context: Context) -> Instance:
     context.is_whole_cell = True
     options, faults = context.options, context.faults
     options.refuse_unfit(faults, FileKind.WHOLE_CELL, book.place)
-    sheets = pick_sheets(book, (*_SCHEMAS, ORDERS), ("help",), context)
+    sheets = pick_sheets(book, schemas.CELL, [schemas.HELP], context)
     orders = _own_orders(sheets.pop(ORDERS, None), context)
     tables = _open_tables(sheets, book.place, context, has_orders=(orders or context.orders) is not None)
-    operations = _read_operations_sheet(sheets["operations"], tables, context)
-    builder = Builder(context, PartList(None, context))
+    operations, of_operations = _read_operations_sheet(sheets["operations"], tables, context)
+    builder, fields = Builder(context, PartList(None, context)), FieldReader()
     builder.parts_listed, builder.products_listed = "parts" in tables, "products" in tables
     if "cell" in tables:
-        _read_settings(tables["cell"], builder)
+        _read_settings(tables["cell"], builder, fields)
     if "travel" in sheets and "stations" not in sheets and options.stations is None and options.takt is not None:
-        raise refusal(book.place, "it gives travel times, but does not list the stations; give --stations N")
-    _read_stations(tables.get("stations"), builder, book.place)
+        fault = "it gives travel times, but does not list the stations; give " + fix(stations=Open("N"))
+        raise refusal(book.place, fault, Code.SETTING_NEEDED)
+    _read_stations(tables.get("stations"), builder, fields, book.place)
     if "stations" in sheets or "travel" in sheets:
         options.refuse(faults, f"{book.place} describes the cell itself", "travel", "layout")
     if "travel" in sheets:
         read_travel(sheets["travel"], builder)
-    _read_parts_and_products(tables, builder)
-    OperationsReader(operations, builder, FeederNames([operations])).read()
+    _read_parts_and_products(tables, builder, fields)
+    reader = OperationsReader(operations, builder, FeederNames([operations]))
+    reader.read()
+    for operation, row in reader.operations() if of_operations else ():
+        fields.fill(operation, row, of_operations)
     if orders is None:
         builder.check_demands()
     builder.restrict_parts()
@@ -78,59 +86,68 @@ def read_whole_cell(book: Book, context: Context) -> Instance:
         apply_order(builder, book.place, is_stated=bool(operations.columns("after", "before")) or "sequences" in tables)
     for name, groups in (("together", builder.instance.together), ("apart", builder.instance.apart)):
         groups.extend(read_groups(tables[name], builder) if name in tables else [])
+    for schema in (each for each in _PLAIN_SHEETS if each.name in tables):
+        fields.read_sheet(tables[schema.name], builder.instance, builder.new_id)
     unit = context.settle_time_unit()
     builder.instance.time_unit = builder.instance.time_unit or unit
     if orders is not None and not faults.errors:
         read_own_orders(orders, builder.instance, context)
+    if not faults.errors:  # An entry that was refused would be reported again wherever it is named.
+        fields.resolve(builder.instance)
     return builder.instance
 
 
 def _own_orders(sheet: Sheet | None, context: Context) -> Sheet | None:
-    """Every saved cell has the sheet, with only its header if there are no orders."""
+    """The sheet of orders, if it is to be read. A saved cell with no orders has one with only its header."""
     if sheet is None or len(list(top_rows(sheet))) < 2:
         return None
     if context.orders is not None:
-        context.faults.warn(sheet.place, "this is not read, as --orders gives the orders")
+        context.faults.warn(sheet.place, ORDERS_GIVEN, Code.NOT_READ)
         return None
     return sheet
 
 
-def pick_sheets(book: Book, kinds: Iterable[str], ignored: Iterable[str], context: Context) -> dict[str, Sheet]:
-    """The sheets of these kinds that hold anything. Each other sheet gets a warning, unless it is `ignored`."""
+def pick_sheets(book: Book, read: Iterable[Schema], ignored: Iterable[Schema], context: Context) -> dict[str, Sheet]:
+    """The sheets to be `read` that hold anything, by their schemas' names. Others get a warning, unless `ignored`."""
+    wanted = {_sheet_kind(schema.name): schema.name for schema in read}
+    expected = {_sheet_kind(schema.name) for schema in ignored}
     names: dict[str, str] = {}
-    wanted, others = set(kinds), []
+    others = []
     for name in book.sheets:
-        kind = _sheet_kind(name)
-        if kind not in wanted:
-            others += [] if kind in ignored else [name]
+        if (kind := wanted.get(_sheet_kind(name))) is None:
+            others += [] if _sheet_kind(name) in expected else [name]
         elif names.setdefault(kind, name) != name:
-            raise refusal(book.place, f"both {show(names[kind])} and {show(name)} could be the {kind}; rename one")
+            fault = f"both {show(names[kind])} and {show(name)} could be the {kind}; rename one"
+            raise refusal(book.place, fault, Code.AMBIGUOUS)
         elif name in book.hidden:
-            context.faults.warn(book.place, f"the sheet {show(name)} is hidden, and is read all the same")
+            context.faults.warn(book.place, f"the sheet {show(name)} is hidden, and is read all the same", Code.ASSUMED)
     for name in others:
-        if near := nearest(_sheet_kind(name), wanted - {*names, ORDERS}, cutoff=0.85):
+        if near := nearest(_sheet_kind(name), {*wanted.values()} - {*names, ORDERS}, cutoff=0.85):
             message = f"did you mean {show(near)}? If not, give it a name that is less like it"
-            raise refusal(book.place, f"{show(name)} is not a known sheet; {message}")
+            raise refusal(book.place, f"{show(name)} is not a known sheet; {message}", Code.UNKNOWN_NAME)
     if others:
-        context.faults.warn(book.place, f"these sheets are not read: {show_all(others)}")
+        context.faults.warn(book.place, f"these sheets are not read: {show_all(others)}", Code.NOT_READ)
     sheets = {kind: book.sheets[name]() for kind, name in names.items()}
     return {kind: sheet for kind, sheet in sheets.items() if next(top_rows(sheet), None) is not None}
 
 
 def _open_tables(sheets: dict[str, Sheet], place: str, context: Context, *, has_orders: bool) -> dict[str, Table]:
-    """All but the operations, and travel, whose matrix can be told only once the stations are known."""
+    """Find the header of each sheet but two.
+
+    The operations are read like any table of products, and a travel matrix is known only by the stations' names.
+    """
     if "operations" not in sheets:
-        raise refusal(place, 'the sheet "operations" is missing or empty; to read one table, name it with --sheet')
+        fault = 'the sheet "operations" is missing or empty; to read one table, name it with ' + fix(sheet=OPEN)
+        raise refusal(place, fault, Code.MISSING)
+    by_name = {schema.name: schema for schema in schemas.CELL}
+    if has_orders:
+        by_name["products"] = schemas.PRODUCTS.with_optional("demand")
     plain = (kind for kind in sheets if kind not in ("operations", "travel"))
-    products = (
-        replace(schemas.PRODUCTS, required=("product",), optional=("demand",)) if has_orders else schemas.PRODUCTS
-    )
-    return {
-        kind: open_table(sheets[kind], products if kind == "products" else _SCHEMAS[kind], context) for kind in plain
-    }
+    return {kind: open_table(sheets[kind], by_name[kind], context) for kind in plain}
 
 
-def _read_operations_sheet(sheet: Sheet, tables: dict[str, Table], context: Context) -> Reading:
+def _read_operations_sheet(sheet: Sheet, tables: dict[str, Table], context: Context) -> tuple[Reading, list[Column]]:
+    """The reading of the sheet, and those of its columns that the reader of operations does not know."""
     listed: set[str] = set()
     if parts := tables.get("parts"):
         column = parts.columns["part"][0]
@@ -141,62 +158,57 @@ def _read_operations_sheet(sheet: Sheet, tables: dict[str, Table], context: Cont
     )
     reading = interpret(sheet, clues)
     check_columns([reading], context)
-    context.accept(context.require(reading))
-    return reading
+    columns = claim_columns(context.require(reading), schemas.OPERATIONS)
+    context.accept(reading)
+    return reading, columns
 
 
-def _read_settings(table: Table, builder: Builder) -> None:
-    instance = builder.instance
+def _read_settings(table: Table, builder: Builder, fields: FieldReader) -> None:
     for row in table.rows():
         name = builder.new_id(row, "setting", "setting")
-        match _SETTINGS.get(key(name)):
-            case "name":
-                instance.name = row.id("value")
-            case "time_unit":
-                instance.time_unit = row.id("value")
-                builder.context.note_time_unit(unit_named(instance.time_unit), row.place("value"))
-            case "transport":
-                if (how := row.id("value")) and how.casefold() not in schemas.TRANSPORTS:
-                    row.error("value", f"{show(how)} is not a kind of transport; write carried or conveyor")
-                elif how:
-                    instance.transport = schemas.TRANSPORTS[how.casefold()]
-            case "max_feeder_moves" | "spare_feeders" | "pallets" as setting:
-                if (most := row.count("value")) is not None:
-                    setattr(instance, setting, most)
-            case None if name:
-                hint = suggest(name, _SETTINGS.values()) or f"; the settings are {', '.join(_SETTINGS.values())}"
-                row.error("setting", f"{show(name)} is not a setting{hint}")
+        if (setting := _SETTINGS.get(key(name))) is not None:
+            fields.read(builder.instance, setting, row, "value")
+            if setting.field == "time_unit":
+                builder.context.note_time_unit(unit_named(builder.instance.time_unit), row.place("value"))
+        elif name:
+            known = [each.heading for each in schemas.SETTING_ROWS]
+            hint = suggest(name, known) or f"; the settings are {', '.join(known)}"
+            row.error("setting", f"{show(name)} is not a setting{hint}", Code.UNKNOWN_NAME)
 
 
-def _read_stations(table: Table | None, builder: Builder, place: str) -> None:
+def _read_stations(table: Table | None, builder: Builder, fields: FieldReader, place: str) -> None:
     if table is None:
         builder.context.layout = builder.context.options
         add_stations(builder.instance, builder.context.options, place, builder.context.faults)
         builder.stations = {station.id: station for station in builder.instance.stations}
         return
     builder.context.options.refuse(builder.context.faults, f"{place} lists the stations itself", "stations", "slots")
-    unlimited = {}
+    columns, unlimited = plain_columns(table.schema, table.columns), {}
     for row in table.rows():
         if name := builder.new_id(row, "station", "station"):
-            slots, down = row.count("feeder_slots"), row.flag("down")
-            buffer, changeover = row.count("buffer"), row.time("changeover_time")
-            builder.stations[name] = builder.instance.stations.add(
-                id=name, feeder_slots=slots, down=down, buffer=buffer, changeover_time=changeover
-            )
-            if slots is None and not down:
+            builder.stations[name] = station = builder.instance.stations.add(id=name)
+            fields.fill(station, row, columns)
+            if not station.HasField("feeder_slots") and not station.down:
                 unlimited[name] = row
     if not builder.stations:
-        raise refusal(table.sheet.place, "no stations are listed")
-    # A note below the table would look just so, and would draw all the work to itself.
+        raise refusal(table.sheet.place, "no stations are listed", Code.MISSING)
+    # A note below the table would be read as such a station, and would draw all the work to itself.
     if len(unlimited) == 1 and len(builder.stations) > 2:
         name, row = unlimited.popitem()
-        row.warn("feeder_slots", f"{show(name)} is read as a station, and the only one with unlimited slots")
+        doubt = f"{show(name)} is read as a station, and the only one with unlimited slots"
+        row.warn("feeder_slots", doubt, Code.SUSPICIOUS)
 
 
-def _read_parts_and_products(tables: dict[str, Table], builder: Builder) -> None:
-    for row in tables["parts"].rows() if "parts" in tables else ():
-        if name := builder.new_id(row, "part", "part"):
-            builder.describe_part(builder.part(Feeder(name, "part"), row), row)
-    for row in tables["products"].rows() if "products" in tables else ():
-        if name := builder.new_id(row, "product", "product"):
-            builder.set_demand(builder.product(name, row, "product"), row, "demand")
+def _read_parts_and_products(tables: dict[str, Table], builder: Builder, fields: FieldReader) -> None:
+    if table := tables.get("parts"):
+        columns = plain_columns(table.schema, table.columns)
+        for row in table.rows():
+            if name := builder.new_id(row, "part", "part"):
+                builder.describe_part(part := builder.part(Feeder(name, "part"), row), row)
+                fields.fill(part, row, columns)
+    if table := tables.get("products"):
+        columns = plain_columns(table.schema, table.columns)
+        for row in table.rows():
+            if name := builder.new_id(row, "product", "product"):
+                builder.set_demand(product := builder.product(name, row, "product"), row, "demand")
+                fields.fill(product, row, columns)
