@@ -65,12 +65,12 @@ def test_the_check_notices_a_planted_error():
 
 def test_the_pull_table_follows_the_moves():
     _, annealing = hot_search(problem_of(example("ring-40")), 1)
-    cool.suited_to(cell.model)(annealing, 5000)
+    cool.suited_to(annealing.state.model)(annealing, 5000)
     followed = annealing.pull - annealing.base_pull  # which the prices change
     annealing.moves, annealing.tuning.random, annealing.tuning.sequence = 0, 0, 0
     annealing.tuning.route, annealing.tuning.exchange, annealing.tuning.hot = 0, 0, 1e-30
     annealing.luck[:] = -1e300  # a rebuild, and then no move
-    cool.suited_to(cell.model)(annealing, 1)
+    cool.suited_to(annealing.state.model)(annealing, 1)
     np.testing.assert_allclose(followed, annealing.pull - annealing.base_pull, atol=1e-3)
 
 
