@@ -53,7 +53,10 @@ def _encodable(text: str) -> str:
 
 
 def finding(where: Where, message: Message, code: Code | None, clean: Callable[[str], str] = _encodable) -> pb.Finding:
-    """`clean` is applied to all that people read. It must remove lone surrogates, which protobuf refuses."""
+    """Make a finding. Its code is None only for a user's own program, which may call `InvalidInputError.at`.
+
+    `clean` is applied to all that people read. It must remove lone surrogates, which protobuf refuses.
+    """
     place, found = Place.of(where), written(message, clean)
     found.field, found.code = clean(place), code or ""
     if place.file:
@@ -95,7 +98,7 @@ def reworded(found: pb.Finding, change: Callable[[str], str]) -> pb.Finding:
 def move(found: pb.Finding, where: Where) -> None:
     """Put the finding at another place, such as the row of a file for which its field stood."""
     place = Place.of(where)
-    found.field = place
+    found.field = _encodable(place)
     if place.file:
         found.place.CopyFrom(_parts_of(place))
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from fas._findings import Code
 from fas.v1 import solution_pb2 as pb
 from fas_cli import plan_text
 from fas_client import read_solution
@@ -86,7 +87,7 @@ def test_the_map_stays_joined_across_hidden_stations():
 
 
 def test_the_closest_attempts_rules_stand_under_one_heading():
-    broken = tuple(Finding("apart", f"rule {number}") for number in range(12))
+    broken = tuple(Finding("apart", f"rule {number}", Code.BROKEN_RULE) for number in range(12))
     solution = pb.Solution(warnings=write_findings(_closest(broken)))
     heading, rules = sentences.closest_attempt(solution)
     assert (heading, rules[0], rules[-1]) == ("closest attempt broke 12 rules", "apart: rule 0", "and 2 more")

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from fas._findings import Code
+from fas._findings import OPEN, Code, fix
 from fas_cli import terminal
 from fas_client import InvalidInputError, read_instance, write_instance
 from fas_client.examples import FOLDER
@@ -54,9 +54,8 @@ def write(name: str, out: Path | None, *, force: bool) -> None:
     files = {out: source} | ({orders: source.with_name(example.orders)} if example.orders else {})
     for path, content in files.items():
         if not force and _holds_other_work(path, content):
-            raise InvalidInputError.at(
-                path, "exists already; give another name, or --force to replace it", Code.UNWRITABLE
-            )
+            advice = "give another name, or " + fix(force=OPEN) + " to replace it"
+            raise InvalidInputError.at(path, "exists already; " + advice, Code.UNWRITABLE)
     if out.suffix.lower() == source.suffix:
         save({path: content.read_bytes() for path, content in files.items()})
     elif source.suffix == ".json":

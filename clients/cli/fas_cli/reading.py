@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import cast
 
-from fas._findings import Code, Open, fix, leave_out
+from fas._findings import OPEN, Code, Open, fix, leave_out
 from fas.v1.instance_pb2 import Instance
 from fas.v1.solution_pb2 import OBJECTIVE_MAX_LOAD, OBJECTIVE_STATIONS, Objective, Solution
 from fas_cli import terminal
@@ -105,8 +105,8 @@ def cell_and_takt(
     """The cell, and the takt of `--takt` or of a line's cycle time. Unless the file is JSON, say what was read."""
     asked = _objective(objective)
     if table.takt is not None and asked not in (None, OBJECTIVE_STATIONS):
-        fault = f"{table.takt:g} asks for the fewest stations, and --objective for {objective}; leave one out"
-        raise InvalidInputError.at("--takt", fault, Code.CONFLICT)
+        both = f"{table.takt:g} asks for the fewest stations, and " + fix(objective=OPEN) + f" for {objective}"
+        raise InvalidInputError.at("--takt", both + "; leave one out", Code.CONFLICT)
     found = inspect_file(file, **table.values)
     instance = accepted(found)
     if found.takt is not None and asked not in (None, OBJECTIVE_STATIONS):
@@ -166,9 +166,8 @@ def search_options(flags: SearchFlags, table: TableFlags, client: Client, takt: 
     if objective == OBJECTIVE_STATIONS and takt is None:
         raise InvalidInputError.at("--objective", _NEEDS_TAKT, Code.SETTING_NEEDED)
     if flags.plan is not None and flags.starting_plan is not None:
-        raise InvalidInputError.at(
-            "--plan", "holds a plan as it is, and --starting-plan improves one; give one of them", Code.CONFLICT
-        )
+        both = "holds a plan as it is, and " + fix(starting_plan=OPEN) + " improves one"
+        raise InvalidInputError.at("--plan", both + "; give one of them", Code.CONFLICT)
     plan = flags.plan or flags.starting_plan
     passed_on = {name: value for name, value in flags.values.items() if name in SearchOptions.__annotations__}
     return cast(SearchOptions, passed_on) | SearchOptions(

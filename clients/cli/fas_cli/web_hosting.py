@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
 
+from fas._findings import Code
 from fas_cli import terminal
 from fas_cli.web import WebFlags
 from fas_client import InvalidInputError, Tls, connection
@@ -39,13 +40,17 @@ def _check(flags: WebFlags) -> None:
     own = {"--data": flags.data, "--token-file": flags.token_file, "--callers": flags.callers}
     for flag in (flag for flag, value in own.items() if value is not None and flags.server):
         fix = "give it to `fas serve`; the page passes on each caller's own token"
-        raise InvalidInputError.at(flag, f"with --server, that server keeps the jobs and knows the callers; {fix}")
+        raise InvalidInputError.at(
+            flag, f"with --server, that server keeps the jobs and knows the callers; {fix}", Code.NO_EFFECT
+        )
     if not flags.server and (flags.server_tls or flags.server_ca):
         terminal.warn("without --server, --server-tls and --server-ca are not used")
     for name in (name for name in flags.allow_host or () if name_in(name) is None):
-        raise InvalidInputError.at("--allow-host", f'"{name}" is not a host name; write it as planner.example.com')
+        raise InvalidInputError.at(
+            "--allow-host", f'"{name}" is not a host name; write it as planner.example.com', Code.INVALID_VALUE
+        )
     if (flags.tls_cert is None) != (flags.tls_key is None):
-        raise InvalidInputError.at("--tls-cert", "TLS needs both --tls-cert and --tls-key")
+        raise InvalidInputError.at("--tls-cert", "TLS needs both --tls-cert and --tls-key", Code.MISSING)
     if _needs_protection(flags) and not (flags.tls_cert and (flags.server or flags.token_file or flags.callers)):
         raise _exposed(flags, "give --tls-cert and --tls-key, with --callers, --token-file or a --server that has them")
 
@@ -69,7 +74,7 @@ def _certificate(flags: WebFlags) -> ssl.SSLContext | None:
         context.load_cert_chain(flags.tls_cert, flags.tls_key, password="")
     except ssl.SSLError:
         fault = f"{flags.tls_cert} and {flags.tls_key} are not a PEM certificate and its unencrypted key"
-        raise InvalidInputError.at("--tls-cert", fault) from None
+        raise InvalidInputError.at("--tls-cert", fault, Code.UNREADABLE) from None
     return context
 
 

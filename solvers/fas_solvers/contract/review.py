@@ -34,12 +34,12 @@ class Review:
     def warnings(self) -> tuple[Finding, ...]:
         return capped(self._warnings)
 
-    def error(self, field: str, message: Message, code: Code | None = None) -> None:
+    def error(self, field: str, message: Message, code: Code) -> None:
         self.error_count += 1
         if self.error_count <= MOST_FINDINGS:
             self._errors.append(Finding(field, message, code))
 
-    def warn(self, field: str, message: Message, code: Code | None = None) -> None:
+    def warn(self, field: str, message: Message, code: Code) -> None:
         self._warnings.append(Finding(field, message, code))
 
     def refusal(self) -> InvalidInputError:

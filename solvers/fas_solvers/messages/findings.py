@@ -14,11 +14,11 @@ class Finding:
 
     field: str
     message: str
-    code: Code | None
+    code: Code
     advice: Advice
     """The message together with the fixes that it names."""
 
-    def __init__(self, field: str, message: Message, code: Code | None = None) -> None:
+    def __init__(self, field: str, message: Message, code: Code) -> None:
         advice = Advice.of(message)
         self.__dict__.update(field=field, message=advice.text, code=code, advice=advice)
 

@@ -8,8 +8,9 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
-from fas._finding_messages import Place, Where, finding
+from fas._finding_messages import Place, Where, finding, move
 from fas._findings import Code, Message
 from fas.v1.solution_pb2 import Finding
 from fas_client.errors import InvalidInputError, describe
@@ -34,7 +35,7 @@ class Faults:
         self._limit = limit
         self.errors: list[Finding] = []
         self._warnings: list[Finding] = []
-        self._places: dict[tuple[Message, Code | None], list[Place]] = {}
+        self._places: dict[tuple[Message, Code], list[Place]] = {}
         self._topics: set[str] = set()
 
     def is_first(self, topic: str) -> bool:
@@ -43,19 +44,19 @@ class Faults:
         self._topics.add(topic)
         return is_new
 
-    def error(self, place: Where, message: Message, code: Code | None = None) -> None:
+    def error(self, place: Where, message: Message, code: Code) -> None:
         if len(self.errors) == self._limit:
             raise refusal("", f"reading stopped after {self._limit} faults", Code.MORE_FINDINGS)
         self.errors.append(_finding(place, message, code))
 
-    def warn(self, place: Where, message: Message, code: Code | None = None) -> None:
+    def warn(self, place: Where, message: Message, code: Code) -> None:
         if len(self._warnings) < MAX_FINDINGS:
             self._warnings.append(_finding(place, message, code))
         elif len(self._warnings) == MAX_FINDINGS:
             more = f"there are more than these {MAX_FINDINGS} warnings"
             self._warnings.append(_finding("", more, Code.MORE_FINDINGS))
 
-    def warn_of_table(self, place: Where, message: Message, code: Code | None = None) -> None:
+    def warn_of_table(self, place: Where, message: Message, code: Code) -> None:
         """Warn of a whole table. Where the files of a folder all earn the same warning, it is given only once."""
         self._places.setdefault((message, code), []).append(Place.of(place))
 
@@ -69,6 +70,16 @@ class Faults:
             more = "more is left out than is told here; `fas check` lists all"
             of_tables[_MAX_TABLE_WARNINGS:] = [_finding("", more, Code.MORE_FINDINGS)]
         return of_tables + self._warnings
+
+    @contextmanager
+    def in_file(self, path: Path) -> Iterator[None]:
+        """Give this file to the errors of the block, whose fields are paths within a JSON document."""
+        first = len(self.errors)
+        try:
+            yield
+        finally:
+            for error in self.errors[first:]:
+                move(error, Place(error.field, str(path)))
 
     def stop_if_any(self) -> None:
         """End the reading here, where going on would only report the same faults in other words."""
@@ -90,7 +101,7 @@ def gathering() -> Iterator[Faults]:
         warnings.warn(FileWarning(describe(found), finding=found), stacklevel=4)
 
 
-def refusal(place: Where, message: Message, code: Code | None = None) -> InvalidInputError:
+def refusal(place: Where, message: Message, code: Code) -> InvalidInputError:
     """The error for a fault after which nothing more can be read."""
     return InvalidInputError([_finding(place, message, code)])
 
@@ -117,7 +128,7 @@ def suggest(text: str, known: Iterable[str]) -> str:
     return "" if near is None else f"; did you mean {show(near)}?"
 
 
-def _finding(place: Where, message: Message, code: Code | None) -> Finding:
+def _finding(place: Where, message: Message, code: Code) -> Finding:
     return finding(place, message, code, _visible)
 
 

@@ -13,6 +13,7 @@ from typing import Any
 from google.protobuf import json_format
 from google.protobuf.descriptor import FieldDescriptor
 
+from fas._findings import Code
 from fas_client.files.faults import Faults, show, suggest
 from fas_client.files.json_bulk import fields_of, fill_at_once
 from fas_client.files.json_text import RepeatedKeys
@@ -41,9 +42,13 @@ def fill(message: Any, document: object, path: str, faults: Faults) -> None:
         if field is None:
             names = [known.json_name for known in message.DESCRIPTOR.fields]
             hint = suggest(str(key), names) or f"; the fields here are {', '.join(names)}"
-            faults.error(_join(path, show(str(key))[1:-1]), f"{show(str(key))} is not a known field{hint}")
+            faults.error(
+                _join(path, show(str(key))[1:-1]), f"{show(str(key))} is not a known field{hint}", Code.UNKNOWN_NAME
+            )
         elif spelling.setdefault(field.name, key) != key:
-            faults.error(_join(path, field.name), f"given twice, as {show(spelling[field.name])} and {show(key)}")
+            faults.error(
+                _join(path, field.name), f"given twice, as {show(spelling[field.name])} and {show(key)}", Code.DUPLICATE
+            )
         elif value is not None:
             _set_field(message, field, value, _join(path, field.name), faults)
 
@@ -68,7 +73,7 @@ def _fill_child(child: Any, value: Any, path: str, faults: Faults) -> None:
         json_format.ParseDict(value, child)
     except (json_format.ParseError, TypeError, ValueError):
         fix = '; write seconds as text, such as "5s"' if child.DESCRIPTOR.name == "Duration" else ""
-        faults.error(path, f"{_describe(value)} is not a valid {child.DESCRIPTOR.name}{fix}")
+        faults.error(path, f"{_describe(value)} is not a valid {child.DESCRIPTOR.name}{fix}", Code.INVALID_VALUE)
 
 
 def _fill_map(target: Any, field: Any, value: Any, path: str, faults: Faults) -> None:
@@ -77,14 +82,14 @@ def _fill_map(target: Any, field: Any, value: Any, path: str, faults: Faults) ->
     for key, item in value.items():
         place = f"{path}[{show(str(key))}]"
         if not _is_text(key):
-            faults.error(place, "the key must be text")
+            faults.error(place, "the key must be text", Code.INVALID_VALUE)
         elif (scalar := _scalar(field, item, place, faults)) is not None:
             target[key] = scalar
 
 
 def _fill_list(target: Any, field: Any, value: Any, path: str, faults: Faults) -> None:
     if not isinstance(value, list | tuple):
-        faults.error(path, f"expected a list in [ ], found {_describe(value)}")
+        faults.error(path, f"expected a list in [ ], found {_describe(value)}", Code.INVALID_VALUE)
         return
     if fill_at_once(target, field, value):
         return
@@ -98,10 +103,10 @@ def _fill_list(target: Any, field: Any, value: Any, path: str, faults: Faults) -
 
 def _is_object(value: object, path: str, faults: Faults) -> bool:
     if not isinstance(value, Mapping):
-        faults.error(path, f"expected an object in {{ }}, found {_describe(value)}")
+        faults.error(path, f"expected an object in {{ }}, found {_describe(value)}", Code.INVALID_VALUE)
         return False
     for key in value.repeated if isinstance(value, RepeatedKeys) else ():
-        faults.error(_join(path, show(key)[1:-1]), f"{show(key)} is given twice; keep one")
+        faults.error(_join(path, show(key)[1:-1]), f"{show(key)} is given twice; keep one", Code.DUPLICATE)
     return True
 
 
@@ -109,7 +114,7 @@ def _scalar(field: Any, value: Any, path: str, faults: Faults) -> Any:
     try:
         return _convert(field, value)
     except _WrongValueError as expected:
-        faults.error(path, f"expected {expected}, found {_describe(value)}")
+        faults.error(path, f"expected {expected}, found {_describe(value)}", Code.INVALID_VALUE)
         return None
 
 

@@ -7,6 +7,8 @@ import re
 from collections import Counter
 from typing import Any
 
+from fas._finding_messages import Place
+from fas._findings import Code
 from fas_client.files.encoding import Text, explain_doubt
 from fas_client.files.faults import refusal, show
 
@@ -29,15 +31,16 @@ def parse_json(text: Text, place: str) -> Any:
     content = text.content
     if text.proposed and (word := re.search(r"\w{0,40}[^\x00-\x7f][^\s\"]*", content)):
         line = content.count("\n", 0, word.start()) + 1
-        raise refusal(f"{place}, line {line}", explain_doubt(word[0], text.proposed))
+        raise refusal(Place.of(place).in_line(line), explain_doubt(word[0], text.proposed), Code.AMBIGUOUS)
     try:
         return json.loads(content.rstrip("\x1a\0"), object_pairs_hook=noting_repeats)
     except json.JSONDecodeError as error:
-        raise refusal(f"{place}, line {error.lineno}, column {error.colno}", _explain(error)) from None
+        at = Place.of(place).in_line(error.lineno).then(f", column {error.colno}", column=error.colno)
+        raise refusal(at, _explain(error), Code.MALFORMED) from None
     except RecursionError:
-        raise refusal(place, "not valid JSON: it is nested too deeply") from None
+        raise refusal(place, "not valid JSON: it is nested too deeply", Code.MALFORMED) from None
     except ValueError:
-        raise refusal(place, "not valid JSON: a number has too many digits") from None
+        raise refusal(place, "not valid JSON: a number has too many digits", Code.MALFORMED) from None
 
 
 def noting_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

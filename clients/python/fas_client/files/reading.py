@@ -252,7 +252,8 @@ def _instance_from_json(text: Text, path: Path, options: Options, faults: Faults
     instance, document = parsed or (Instance(), _json_object(text, path))
     if "plan" in document or "feeders" in document:
         raise refusal(path, "this is a plan, and a cell is needed here", Code.UNREADABLE)
-    fill(instance, document, "", faults)
+    with faults.in_file(path):
+        fill(instance, document, "", faults)
     return instance
 
 
@@ -273,7 +274,8 @@ def _read_solution(path: Path, context: Context, *, with_schedule: bool) -> Solu
         document.pop("schedule", None)
         solution = Solution()
     is_bare_plan = not fields_of(Plan.DESCRIPTOR).keys().isdisjoint(document)
-    fill(solution.plan if is_bare_plan else solution, document, "", context.faults)
+    with context.faults.in_file(path):
+        fill(solution.plan if is_bare_plan else solution, document, "", context.faults)
     return solution
 
 

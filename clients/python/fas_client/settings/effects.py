@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from fas_client.settings.setting import Effect, Target
 
 if TYPE_CHECKING:
+    from fas._findings import Message
     from fas.v1.instance_pb2 import Station
 
 
@@ -63,16 +64,17 @@ def station_named(target: Target, name: str) -> Station | None:
 
     stations = {station.id: station for station in target.cell.stations}
     if stations and name not in stations:
-        fault = f"{show(name)} is not a station{_fix(target.flag, name, list(stations))}"
+        fault = f"{show(name)} is not a station" + _advice(name, list(stations))
         target.faults.error(target.flag, fault, Code.UNKNOWN_NAME)
     return stations.get(name)
 
 
-def _fix(flag: str, name: str, stations: list[str]) -> str:
+def _advice(name: str, stations: list[str]) -> Message:
+    from fas._findings import OPEN, fix
     from fas_client.files.faults import show, show_all, suggest
 
     if "," in name and all(each.strip() in stations for each in name.split(",")):
-        return f"; give {flag} once for each"
+        return "; give " + fix(down=OPEN) + " once for each"
     for station in stations:
         if station.casefold() in (name.casefold(), f"s{name}"):
             return f"; did you mean {show(station)}?"

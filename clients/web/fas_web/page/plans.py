@@ -6,6 +6,7 @@ from typing import Any
 
 from anyio.to_thread import run_sync
 
+from fas._findings import Code
 from fas.v1 import solution_pb2 as pb
 from fas.v1.instance_pb2 import Instance, Part, Product, Station
 from fas.v1.planner_pb2 import EvaluatePlanRequest, Job
@@ -108,7 +109,9 @@ def _check_fit(cell: Instance, solution: pb.Solution) -> None:
     parts = {each.id for each in cell.parts} == {each.part for each in solution.plan.feeders}
     products = {each.id for each in cell.products} == {each.product for each in solution.plan.routes}
     if solution.HasField("plan") and not (stations and parts and products):
-        raise InvalidInputError.at("", "the files no longer give the cell that this plan was made for; plan it again")
+        raise InvalidInputError.at(
+            "", "the files no longer give the cell that this plan was made for; plan it again", Code.CONFLICT
+        )
 
 
 def _evaluation(shown: Shown, edits: Edits) -> EvaluatePlanRequest:

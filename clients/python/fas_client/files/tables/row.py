@@ -42,10 +42,10 @@ class Row:
         names = (f" ({name})" for name, indices in self._columns.items() if column in indices)
         return self.sheet.at(self.index, column).then(next(names, ""))
 
-    def error(self, column: Column | None, message: Message, code: Code | None = None) -> None:
+    def error(self, column: Column | None, message: Message, code: Code) -> None:
         self._context.faults.error(self.place(column), message, code)
 
-    def warn(self, column: Column | None, message: Message, code: Code | None = None) -> None:
+    def warn(self, column: Column | None, message: Message, code: Code) -> None:
         self._context.faults.warn(self.place(column), message, code)
 
     def is_first(self, topic: str) -> bool:
