@@ -12,7 +12,6 @@ from fas_client import InvalidInputError
 from fas_client.files.layout import MOST_FOR_A_TAKT
 from fas_client.files.options import Options
 from fas_client.scheduling import usual_objective
-from fas_report import feeders
 from fas_web.page import searches
 from fas_web.page.reading import Reader
 from fas_web.page.study import Study
@@ -62,13 +61,8 @@ def _asks(errors: list[Finding], setting: str) -> bool:
 
 def facts(cell: Instance) -> dict[str, Any]:
     return {
-        "stations": len(cell.stations),
-        "products": len(cell.products),
-        "slots": max((station.feeder_slots for station in cell.stations), default=0),
         "unit": cell.time_unit,
         "hasDueTimes": any(order.HasField("due") for order in cell.orders),
-        "hasToday": bool(feeders.today(cell)),
-        "hasSpares": any(part.max_feeders > 1 for part in cell.parts),
     }
 
 

@@ -109,7 +109,7 @@ export class Form {
       else this.#typing = setTimeout(() => this.onChange({}), TYPING_PAUSE);
     });
     const unit = h("span");
-    return { input, unit, label: h(`label.field.${name}`, h("span", label, unit), input) };
+    return { input, unit, label: h("label.field", h("span", label, unit), input) };
   }
 }
 
