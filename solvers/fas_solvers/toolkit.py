@@ -20,7 +20,7 @@ from fas_solvers.problem.feeders import pieces
 from fas_solvers.searches.kernels import LOCAL
 
 _WORK_PER_CALL = 500_000
-"""Between two looks at `should_stop`, in about the cost of adding up one station's load."""
+"""The work between two calls of `should_stop`. Adding up one station's load counts as about 1."""
 
 
 class SearchState:
@@ -78,18 +78,18 @@ class SearchState:
 
     @property
     def value(self) -> float:
-        """Of the problem's objective; the max load, if that needs a schedule."""
+        """The value of the problem's objective. For an objective that needs a schedule, it is the max load."""
         with self._lock:
             return self._steps.present_value(self._walk) * self._scale
 
     @property
     def loads(self) -> FloatArray:
-        """[station] A copy."""
+        """[station] A copy of the loads."""
         return self._state.load[:-1] * self._cell.scale
 
     @property
     def stations(self) -> IntArray:
-        """[part] Where its feeder stands; with spares, one of them. A copy."""
+        """[part] A copy of the stations at which the feeders stand. For a part with spares, it names one of them."""
         return self._state.now.station[self._clusters].astype(np.int64)
 
     @property
@@ -98,7 +98,7 @@ class SearchState:
 
     @property
     def broken_rules(self) -> tuple[str, ...]:
-        """In words. This scores the whole plan, so a fast loop asks `is_feasible`."""
+        """The broken rules, in words. This scores the whole plan, so a fast loop should ask `is_feasible`."""
         return tuple(map(str, evaluate(self._problem, self.plan()).broken_rules))
 
     def plan(self) -> Plan:
@@ -116,16 +116,16 @@ class SearchState:
             self._close(self._walk, self._steps.RESTART)
 
     def move(self, part: int, station: int) -> float:
-        """With all that stands together with it, and as its only feeder.
+        """Move a part to a station, with all that stands together with it.
 
-        Where it is not allowed, nothing changes and the cost is infinite.
+        The part is left with this one feeder. Where it is not allowed, nothing changes and the cost is infinite.
         """
         cluster, station = self._cluster(part), _checked(station, self._station_count, "station")
         with self._lock:
             return self._small_step(self._walk, self._steps.MOVE, cluster, station) * self._scale
 
     def swap(self, part: int, other: int) -> float:
-        """The two trade stations. Where either is not allowed, nothing changes and the cost is infinite."""
+        """Let two parts trade stations. Where either is not allowed, nothing changes and the cost is infinite."""
         cluster, other = self._cluster(part), self._cluster(other)
         with self._lock:
             return self._small_step(self._walk, self._steps.SWAP, cluster, other) * self._scale
@@ -157,7 +157,10 @@ class SearchState:
         return self.cost
 
     def descend(self) -> float:
-        """Until no move, swap into a full station or new sequence of a product lowers the cost, or it must stop."""
+        """Take improving steps until none is left or the search must stop.
+
+        A step is a move, a swap into a full station, or a new sequence for a product.
+        """
         with self._lock:
             self._walk.idle_items = 0
             while not self._steps.descend(self._walk, self._trials) and not self._context.should_stop():
@@ -173,7 +176,7 @@ class SearchState:
             self._close(self._walk, self._steps.UNDO)
 
     def report(self, iterations: int = 0, events: Mapping[Event, int] | None = None) -> None:
-        """As `Context.report`, with the best plan that was kept so far, if that is news."""
+        """Report as `Context.report` does, with the best plan kept so far if the job has not seen it."""
         if not self._problem.objective.needs_schedule:
             self._reporter.flush()
         elif self._problem.kept_plan is None and self._state.best_load < self._reported_load:
@@ -197,7 +200,7 @@ def _checked(index: int, count: int, noun: str) -> int:
 
 
 def _relaxed(problem: Problem) -> Problem:
-    """Without the rules that a state may break."""
+    """The problem without the rules that a state may break."""
     room = np.full(problem.station_count, problem.part_slots.sum())
     most = None if problem.max_feeders is None else np.full(problem.part_count, problem.station_count)
     travel = np.zeros_like(problem.travel)

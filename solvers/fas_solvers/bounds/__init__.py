@@ -26,7 +26,7 @@ _CANCELLATION = 1e-12
 
 
 def value_bound(problem: Problem) -> float:
-    """No plan has a smaller value of the problem's objective."""
+    """A lower bound on the value of the problem's objective."""
     if problem.objective.needs_schedule:
         return _schedule_bounds(problem)[problem.objective is Objective.LATENESS]
     if problem.objective is Objective.BATCH_TIME:
@@ -39,13 +39,13 @@ def value_bound(problem: Problem) -> float:
 
 
 def makespan_bound(problem: Problem) -> float:
-    """No schedule is shorter, of the kept plan or else of any."""
+    """A lower bound on the makespan of the kept plan, or of any plan if none is kept."""
     return _schedule_bounds(problem)[0]
 
 
 @per_problem
 def _schedule_bounds(problem: Problem) -> tuple[float, float]:
-    """On the makespan, and on the lateness if that is the objective."""
+    """Lower bounds on the makespan, and on the lateness if that is the objective."""
     if not abilities.SCHEDULE_BOUNDS.covers(problem):
         return 0.0, 0.0
     table = clusters(problem)
@@ -62,7 +62,10 @@ def _schedule_bounds(problem: Problem) -> tuple[float, float]:
 
 @per_problem
 def lower_bound(problem: Problem) -> float:
-    """No plan has a smaller max load. Always finite: proving that there is no plan is `infeasibility`'s job."""
+    """A lower bound on the max load.
+
+    It is always finite, as proving that there is no plan is the job of `infeasibility`.
+    """
     if not abilities.LOAD_BOUND.covers(problem):
         return 0.0
     if Feature.SPARE_FEEDERS in problem.features:
@@ -106,7 +109,10 @@ def _places(problem: Problem) -> BoolArray:
 
 
 def _room_bound(work: FloatArray, slots: IntArray, room: IntArray) -> float:
-    """The stations with the least room can take only so much work, and the others must share the rest."""
+    """The bound from scarce slots.
+
+    The stations with the least room can take only so much work, and the others must share the rest.
+    """
     wide = slots > 0
     density = work[wide] / slots[wide]
     densest_first = np.argsort(-density)
@@ -118,7 +124,9 @@ def _room_bound(work: FloatArray, slots: IntArray, room: IntArray) -> float:
 
 
 def _branch_bound(problem: Problem, work: FloatArray, used: BoolArray) -> float:
-    """All the clusters of a product must be packed into the stations of one branch."""
+    """The bound from a branching layout, in which all the clusters of a product must be packed into the stations of one
+    branch.
+    """
     stations = most_along_a_route(problem, used.astype(np.int64))
     if stations == np.count_nonzero(used) or not problem.operation_ids:
         return 0.0
@@ -129,7 +137,10 @@ def _branch_bound(problem: Problem, work: FloatArray, used: BoolArray) -> float:
 
 
 def _subset_bound(work: FloatArray, places: BoolArray) -> float:
-    """The clusters that can stand only within some set of stations must be packed into these."""
+    """The bound from allowed stations.
+
+    The clusters that can stand only within some set of stations must be packed into that set.
+    """
     subsets, kind = distinct_rows(places)
     sizes = subsets.sum(axis=1)
     packed = np.packbits(subsets, axis=1)

@@ -13,7 +13,7 @@ from fas_solvers.problem.derived import clusters, product_shares, shortest_trip
 
 
 def batch_time_bound(problem: Problem) -> float:
-    """For a problem with a feeder for each part."""
+    """A lower bound on the batch time of a problem that has one feeder for each part."""
     table = clusters(problem)
     usable = np.count_nonzero(table.fits, axis=0) > 0
     if not table.fits.any(axis=1).all() or not problem.operation_ids:

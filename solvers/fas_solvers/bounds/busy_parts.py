@@ -11,7 +11,10 @@ _MOST_UNITS = 3
 
 
 def busy_cluster_bound(problem: Problem, places: BoolArray, least: FloatArray, known: float) -> float:
-    """At least `known`. `least` is each cluster's least work among its `places`."""
+    """The bound from the busiest clusters, or `known` if that is higher.
+
+    `least` is each cluster's least work among its `places`.
+    """
     usable = places.any(axis=0)
     hops = np.where(np.eye(problem.station_count, dtype=bool) | ~usable, np.inf, problem.travel).min(axis=1)
     cluster_of = clusters(problem).of_part[problem.operation_part]

@@ -22,7 +22,11 @@ _SLACK = 1 + 1e-9  # rounding must never make a run look too long
 
 
 def transport_bound(problem: Problem, used: BoolArray, total_work: float, known: float) -> float:
-    """At least `known`, a bound on a load step and no less than any part's work. Only `used` stations take feeders."""
+    """The bound from unavoidable trips, or `known` if that is higher.
+
+    `known` must be a bound that lies on a load step and is no less than any part's work. Only the `used` stations take
+    feeders.
+    """
     travel = problem.travel[used][:, used]
     count, shortest = len(travel), shortest_trip(travel)
     if not shortest or not problem.operation_ids:
@@ -30,19 +34,22 @@ def transport_bound(problem: Problem, used: BoolArray, total_work: float, known:
     runs = _Runs(problem, int(problem.feeder_slots[used].max()))
 
     def mean_load(limit: float) -> float:
-        """Of a plan with no load above `limit`; it falls as the limit rises."""
+        """The least mean load of a plan that has no load above `limit`. It falls as the limit rises."""
         return float(total_work + shortest * (problem.demand @ runs.fewest_trips(limit))) / count
 
     return _meeting_point(mean_load, known, load_step(problem))
 
 
 def fewest_trips(problem: Problem, room: int, limit: float) -> FloatArray:
-    """[product] In a plan with no more slots and no more load than these at any station."""
+    """[product] The fewest trips that it makes, if no station has more slots in use or more load than these."""
     return _Runs(problem, room).fewest_trips(limit)
 
 
 def _meeting_point(mean_load: Callable[[float], float], low: float, step: float) -> float:
-    """For any limit, the optimum is either above it or at least its mean load. The best limit is where the two meet."""
+    """The limit that equals its own least mean load, which is the best such bound.
+
+    For any limit, the optimum is either above the limit or at least that limit's mean load.
+    """
     high, limit = math.inf, low
     for attempt in range(_MOST_LIMITS):
         mean = on_step(mean_load(limit), step)
@@ -71,7 +78,7 @@ class _Runs:
         self._stations_for_slots = np.ceil(np.bincount(product, slots, problem.product_count) / max(room, 1) / _SLACK)
 
     def fewest_trips(self, limit: float) -> FloatArray:
-        """[product]"""
+        """[product] The fewest trips that it makes under this load limit."""
         runs = np.maximum(self._stations_for_slots, np.ceil(self._product_work / limit / _SLACK) if limit else 1)
         if len(products := self._table.products):
             # Where stations are large, each product's whole work is within the limit, and only slots can end a run.
@@ -95,7 +102,10 @@ class _Runs:
         return self._listed_runs(math.inf)
 
     def _listed_runs(self, limit: float) -> IntArray:
-        """The fewest in any sequence of each listed product. Making each run as long as it can be gives the fewest."""
+        """The fewest runs in any sequence of each listed product.
+
+        Making each run as long as it can be gives the fewest.
+        """
         at, ends = self._table.starts, self._table.ends
         if len(self._table.operations) <= _FEW_ENTRIES:
             return np.minimum.reduceat(self._runs_of_few(limit), self._table.first_sequence)
@@ -109,7 +119,10 @@ class _Runs:
         return np.minimum.reduceat(runs, self._table.first_sequence)
 
     def _runs_of_few(self, limit: float) -> list[int]:
-        """[sequence] The same, where a call into numpy for each run would cost more than the work."""
+        """[sequence] Its fewest runs, counted in plain Python.
+
+        With few sequences, a call into numpy for each run costs more than the work.
+        """
         entries = np.arange(len(self._table.operations))
         reach = np.minimum(_reach(self._slots_before, entries, self._room), _reach(self._work_before, entries, limit))
         following, counts = np.maximum(reach, entries + 1).tolist(), []

@@ -11,7 +11,11 @@ from fas_solvers.problem import FloatArray
 
 
 def preemptive_makespan(heads: FloatArray, works: FloatArray, tails: FloatArray) -> float:
-    """Each job is ready at its head, and done its tail after its work. Of those ready, the longest tail goes first."""
+    """The least makespan of jobs that may be interrupted.
+
+    Each job is ready at its head, and is done its tail after its work. Of the jobs that are ready, the one with the
+    longest tail goes first.
+    """
     by_arrival = np.argsort(heads)
     arrivals = heads[by_arrival].tolist()
     jobs = zip(arrivals, [*arrivals[1:], math.inf], works[by_arrival].tolist(), tails[by_arrival].tolist(), strict=True)

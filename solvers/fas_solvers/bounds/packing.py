@@ -8,7 +8,11 @@ from fas_solvers.problem import FloatArray
 
 
 def packing_bound(work: FloatArray, stations: int) -> float:
-    """The even share, and the pigeonholes: of the `k * stations + 1` largest clusters, some station has `k + 1`."""
+    """A bound from packing.
+
+    It is the even share of the work, or more by the pigeonhole principle: of the `k * stations + 1` largest clusters,
+    some station has `k + 1`.
+    """
     sums = np.concatenate([[0.0], np.cumsum(np.sort(work)[::-1])])
     k = np.arange((len(work) - 1) // stations + 1)
     crowded = sums[k * stations + 1] - sums[k * stations - k]

@@ -15,23 +15,26 @@ _MOST_PRECEDENCES = 200_000
 
 class Passage(NamedTuple):
     head: FloatArray
-    """[operation] From the unit's first start until this one's."""
+    """[operation] The time from the unit's first start until this operation starts."""
     hold: FloatArray
     """[operation] How long it occupies its station, with a carried trip that is sure to follow."""
     tail: FloatArray
-    """[operation] From when the station is free again until the unit is done."""
+    """[operation] The time from when the station is free again until the unit is done."""
     station: IntArray
     """[operation] Where it must be done, or -1."""
     length: FloatArray
-    """[product] From the first start to the last end."""
+    """[product] The time from a unit's first start to its last end."""
     load: FloatArray
-    """[product] On all the stations together."""
+    """[product] The load that a unit puts on all the stations together."""
     stations: IntArray
-    """[product] How many it visits."""
+    """[product] How many stations a unit visits."""
 
 
 def least_passage(problem: Problem, places: BoolArray) -> Passage:
-    """`places` is [part, station]: where a feeder could stand. Each part has one at least."""
+    """The least that a unit of each product takes.
+
+    `places` is [part, station] and says where a feeder could stand. Each part must have at least one place.
+    """
     assert problem.floor is not None
     floor, product, count = problem.floor, problem.operation_product, problem.product_count
     if (kept := problem.kept_plan) is None:
@@ -78,7 +81,7 @@ def _least_times(problem: Problem, places: BoolArray) -> FloatArray:
 
 
 def _fewest_stations(problem: Problem, station: IntArray) -> IntArray:
-    """[product] Those that it is bound to, or as many as its feeders need for room."""
+    """[product] The fewest stations that it visits: those that it is bound to, or as many as its feeders fill."""
     product, count, table = problem.operation_product, problem.product_count, clusters(problem)
     bound_to = np.bincount(np.unique((product << 32 | station)[station >= 0]) >> 32, minlength=count)
     owner, cluster = np.divmod(np.unique(product << 32 | table.of_part[problem.operation_part]), 1 << 32)
@@ -103,14 +106,17 @@ def _known_sequences(problem: Problem) -> tuple[IntArray, IntArray]:
 
 
 def _sums_around(times: FloatArray, starts: IntArray) -> tuple[FloatArray, FloatArray]:
-    """[entry] The sum of those before it in its sequence, and of those after it."""
+    """[entry] The sum of the times before it in its sequence, and the sum of those after it."""
     lengths = np.diff(starts, append=len(times))
     rank = np.arange(len(times)) - np.repeat(starts, lengths)
     return _sums_before(times, rank), _sums_before(times[::-1], (np.repeat(lengths, lengths) - 1 - rank)[::-1])[::-1]
 
 
 def _sums_before(times: FloatArray, rank: IntArray) -> FloatArray:
-    """By doubling. In one running sum, a product with huge times would swallow the digits of the next."""
+    """[entry] The sum of the times before it, found by doubling.
+
+    In one running sum, a product with huge times would swallow the digits of the next.
+    """
     sums, reach = np.where(rank > 0, np.roll(times, 1), 0.0), 1
     while reach < rank.max(initial=0):
         sums[reach:] += np.where(rank[reach:] >= reach, sums[:-reach], 0.0)
@@ -119,7 +125,7 @@ def _sums_before(times: FloatArray, rank: IntArray) -> FloatArray:
 
 
 def _longest_paths(problem: Problem, time: FloatArray, is_wanted: BoolArray) -> tuple[FloatArray, FloatArray]:
-    """[operation] Through the precedences, up to it and on from it."""
+    """[operation] The longest path of precedences that leads up to it, and the longest that leads on from it."""
     pairs = problem.precedences[is_wanted[problem.precedences[:, 0]]][:_MOST_PRECEDENCES]
     in_sequence = pairs[np.argsort(np.argsort(problem.default_order)[pairs[:, 0]])].tolist()
     times, head, tail = time.tolist(), [0.0] * len(time), [0.0] * len(time)

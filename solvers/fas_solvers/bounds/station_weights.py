@@ -28,7 +28,10 @@ def _rounds(clusters: int, stations: int) -> int:
 
 
 def weighted_bound(work: FloatArray) -> float:
-    """`work` is [cluster, station]: infinite where the cluster cannot stand, and finite somewhere in each row."""
+    """The bound under the best weights found.
+
+    `work` is [cluster, station]. It is infinite where the cluster cannot stand, and finite somewhere in each row.
+    """
     least = work.min(axis=1)
     if not least.any():
         return 0.0
@@ -58,7 +61,9 @@ def _busiest_only(work: FloatArray, weights: FloatArray) -> float:
 
 
 def _confined(least: FloatArray, places: BoolArray, weights: FloatArray) -> float:
-    """The first so many stations must carry the weighted work of the clusters that have no place beyond them."""
+    """The best bound from the first few stations, which must carry the weighted work of the clusters that have no place
+    beyond them.
+    """
     last_place = len(weights) - 1 - places[:, ::-1].argmax(axis=1)
     return float((np.cumsum(np.bincount(last_place, least, len(weights))) / np.cumsum(weights)).max())
 

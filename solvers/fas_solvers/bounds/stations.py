@@ -27,7 +27,10 @@ def usable_limit(problem: Problem) -> float:
 
 @per_problem
 def fewest_stations(problem: Problem) -> int:
-    """It may be more than the cell has. A cluster that is too much for any station counts as filling one."""
+    """A lower bound on the number of stations, which may be more than the cell has.
+
+    A cluster that is too much for any station counts as filling one.
+    """
     if not problem.part_count:
         return 0
     room = np.sort(np.where(problem.down, 0, problem.feeder_slots))[::-1]
@@ -47,7 +50,10 @@ def fewest_stations(problem: Problem) -> int:
 
 
 def _bulks(shares: FloatArray) -> FloatArray:
-    """[cluster, measure] No station holds more than 1 in any: its share, and Fekete and Schepers' roundings of that."""
+    """[cluster, measure] Its size by several measures, in none of which a station holds more than 1.
+
+    They are its share of the limit, and Fekete and Schepers' roundings of that.
+    """
     columns = [shares]
     for degree in _DEGREES:
         scaled = shares * (degree + 1)
@@ -58,7 +64,10 @@ def _bulks(shares: FloatArray) -> FloatArray:
 
 
 def _large_and_small(shares: FloatArray) -> float:
-    """Martello and Toth's: a cluster that leaves less room than some threshold wastes it for all those above that."""
+    """Martello and Toth's bound.
+
+    A cluster that leaves less room than some threshold wastes that room for all the clusters above the threshold.
+    """
     rising = np.sort(shares)
     sums, small = np.append(0.0, np.cumsum(rising)), np.unique(rising[rising <= 0.5])
     thresholds = small[:: 1 + len(small) // _MOST_THRESHOLDS]
@@ -67,7 +76,10 @@ def _large_and_small(shares: FloatArray) -> float:
 
 
 def _along_line(problem: Problem, bulks: FloatArray) -> float:
-    """On a line, the stations up to a task's hold all before it, and those from there hold all after it."""
+    """The bound from precedence on a line.
+
+    The stations up to a task's own hold all the work before it, and those from there on hold all the work after it.
+    """
     task, graph = tasks(problem)
     if not len(graph.arcs) and graph.count == len(bulks):
         return 0.0

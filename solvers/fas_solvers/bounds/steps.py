@@ -11,7 +11,10 @@ from fas_solvers.problem import Feature, FloatArray, Objective, Problem
 from fas_solvers.problem.derived import per_problem
 
 ROUNDING = 1e-9
-"""Far above the relative error of a sum of doubles, and far below the tolerance of a proof."""
+"""A relative allowance for rounding.
+
+It is far above the error of a sum of doubles, and far below the tolerance of a proof.
+"""
 _MOST_DECIMALS = 6
 
 
@@ -26,7 +29,7 @@ def on_step(bound: float, step: float) -> float:
 
 @per_problem
 def load_step(problem: Problem) -> float:
-    """Every load of a plan that keeps the rules is a multiple of this, to a relative 1e-12; 0.0 if none is known."""
+    """The step of which every load of a valid plan is a multiple, to a relative 1e-12. It is 0.0 if none is known."""
     if not abilities.LOAD_STEP.covers(problem):
         return 0.0
     work = _station_work(problem) if Feature.STATION_TIMES in problem.features else problem.work[:, 0]
@@ -41,7 +44,7 @@ def load_step(problem: Problem) -> float:
 
 
 def time_step(problem: Problem, *, with_dues: bool) -> float:
-    """Some best schedule has all its times at multiples of this; 0.0 if none is known."""
+    """A step such that some best schedule has all its times at multiples of it. It is 0.0 if none is known."""
     if not abilities.TIME_STEP.covers(problem):
         return 0.0
     assert problem.floor is not None

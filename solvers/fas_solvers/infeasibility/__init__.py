@@ -20,7 +20,7 @@ from fas_solvers.problem.derived import clusters
 _MOST_REASONS = 20
 _MOST_WIDTHS = 6
 _UNEVEN = frozenset({Feature.ALLOWED_STATIONS, Feature.PART_SLOTS, Feature.TOGETHER})
-"""Without these, every part fits every free slot, and counting the slots settles it."""
+"""The rules that make slots unequal. Without them every part fits every free slot, so counting the slots is enough."""
 
 
 def reasons(problem: Problem) -> tuple[str, ...]:

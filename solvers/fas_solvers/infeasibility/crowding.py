@@ -36,7 +36,7 @@ class _Flow:
         self._held: list[dict[int, int]] = [{} for _ in room]
 
     def place(self, group: int, amount: int) -> list[int] | None:
-        """None if all of it finds room; otherwise the full stations that hem it in."""
+        """Find room for a group. Returns None if all of it fits, and otherwise the full stations that hem it in."""
         while amount:
             end, came_by = self._search(group)
             if end is None:

@@ -13,7 +13,7 @@ from fas_solvers.problem.derived import clusters
 
 
 def too_few_moves(problem: Problem) -> Iterator[str]:
-    """Every cluster must fit somewhere."""
+    """Why the limit on moves cannot be kept, if that can be shown. Every cluster must fit at some station."""
     if problem.max_feeder_moves is None or len(problem.current_spares):
         return
     table, current = clusters(problem), problem.current_station

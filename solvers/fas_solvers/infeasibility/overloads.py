@@ -15,7 +15,10 @@ from fas_solvers.problem.tasks import tasks
 
 
 def overloads(problem: Problem) -> Iterator[str]:
-    """Every cluster must fit somewhere."""
+    """Why some work cannot be done within the load limit, if that can be shown.
+
+    Every cluster must fit at some station.
+    """
     if (limit := problem.load_limit) is None:
         return
     plain, demand = relaxed(problem), problem.demand.sum()

@@ -161,7 +161,7 @@ class _WholeKernel(codegen.JITCodeLibrary):  # type: ignore[misc]
 
 class _Unoptimised(codegen.JITCodeLibrary):  # type: ignore[misc]
     def _optimize_final_module(self) -> None:
-        """Left to the kernel that links it."""
+        """Do nothing, since the kernel that links this helper optimises it."""
 
     def _finalize_final_module(self) -> None:
         self._finalized = True

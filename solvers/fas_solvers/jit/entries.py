@@ -14,7 +14,10 @@ from fas_solvers.jit.sources import source_digest
 
 
 class SourceCache(caching.FunctionCache):  # type: ignore[misc]
-    """Keyed on all the sources that a kernel uses, and on no others. Raises RuntimeError with no writable folder."""
+    """A cache that is keyed on all the sources that a kernel uses, and on no others.
+
+    Making one raises RuntimeError if there is no writable folder.
+    """
 
     def __init__(self, function: Any) -> None:
         super().__init__(function)
@@ -22,7 +25,7 @@ class SourceCache(caching.FunctionCache):  # type: ignore[misc]
 
     @property
     def files(self) -> tuple[Path, ...]:
-        """Those that hold the kernel that this process runs; none if it could not be saved."""
+        """The files that hold the kernel that this process runs. There are none if it could not be saved."""
         held: tuple[Path, ...] = self._cache_file.held
         return held
 

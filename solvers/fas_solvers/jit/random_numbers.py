@@ -20,7 +20,7 @@ def new_rng(*seeds: int) -> Rng:
 
 @helper
 def pick(rng: Rng, count: int) -> int:
-    """One of 0 to `count` - 1, for a count below 2**31."""
+    """Draw a whole number from 0 to `count` - 1. The count must be below 2**31."""
     word = np.uint64(rng.word) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     rng.word = np.int64(word)  # type: ignore[assignment]
     return ((rng.word >> 32) & 0xFFFFFFFF) * count >> 32

@@ -60,7 +60,10 @@ class _RecordType(types.Type):  # type: ignore[misc]
 
 @dataclass_transform(kw_only_default=True)
 class Record:
-    """Numbers may change, and take their default if they have one. Arrays and records stay the objects they are."""
+    """Named numbers, arrays and other records.
+
+    A number may change, and may have a default. An array or a record cannot be replaced, though its content may change.
+    """
 
     _numba_type_: ClassVar[_RecordType]
     _hints: ClassVar[dict[str, Any]]

@@ -21,7 +21,7 @@ def read_sealed(path: Path) -> bytes | None:
 
 
 def write_sealed(path: Path, content: bytes) -> bool:
-    """All or nothing. False if the folder is read-only or the disk is full."""
+    """Write the whole file or nothing. Returns False if the folder is read-only or the disk is full."""
     draft = path.with_name(f"{path.name}.tmp.{uuid.uuid4().hex[:16]}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

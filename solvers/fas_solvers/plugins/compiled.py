@@ -27,7 +27,7 @@ PROVABLE = 48.0
 _STRATEGIES = "fas_solvers.plugins.strategies"
 _SCHEDULING = "fas_solvers.plugins.scheduling.phases"
 _NEVER_BROKEN = frozenset({Feature.FREE_ORDER, Feature.REPEATED_PARTS, Feature.STATION_TIMES, Feature.DOWN_STATIONS})
-"""With no other rules, the greedy plan keeps all."""
+"""The rules that the greedy plan never breaks."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Kernels:
     own: tuple[str, ...] = ()
 
     def needed(self, problem: Problem | None) -> tuple[str, ...]:
-        """With no problem, all that any could need."""
+        """The names of the kernels that this problem needs. With no problem, they are all that any could need."""
         modules = (each for each in (GREEDY, REPAIR, ANNEAL, LINES, *self.own) if _may_need(problem, each))
         return tuple(name for module in modules for name in variants_for(module, problem))
 

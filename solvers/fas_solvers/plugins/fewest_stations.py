@@ -35,7 +35,10 @@ _Subset = tuple[int, ...]
 
 
 class Reduction:
-    """What the threads share. `least_max_load` is the solver that a trial runs."""
+    """What the threads share as they search for the fewest stations.
+
+    `least_max_load` is the solver that a trial runs.
+    """
 
     def __init__(self, problem: Problem, job: Context, least_max_load: Callable[[Problem, Context], None]) -> None:
         self.problem, self.job, self.least_max_load = problem, job, least_max_load
@@ -43,7 +46,7 @@ class Reduction:
         usable = np.flatnonzero(problem.allowed.any(axis=0))
         reach = np.isfinite(problem.travel).sum(axis=1)
         self.usable = usable[np.argsort(-reach[usable], kind="stable")]
-        """Upstream first, and else as listed."""
+        """The stations that can be used, upstream ones first and otherwise as listed."""
         self.are_alike = _are_alike(problem, self.usable)
         self.ruled_out: set[_Subset] = set()
 
@@ -58,7 +61,7 @@ class Reduction:
         searcher.even_out(budget)
 
     def hand_in(self, plan: Plan) -> None:
-        """On the first stations, if that is as good."""
+        """Report a plan to the job. It is moved to the first stations if that is as good."""
         used = self.used(plan)
         may_move = len(used) <= self.job.best_value and not current_feeders.exist(self.problem)
         if may_move and (used != self.usable[: len(used)]).any():
@@ -74,7 +77,7 @@ class Reduction:
         return self.usable[np.isin(self.usable, feeders_of(self.problem, plan) % self.problem.station_count)]
 
     def all_subsets(self, count: int) -> list[_Subset] | None:
-        """All that need trying for this many stations; None if they are too many."""
+        """All the choices of this many stations that need trying, or None if they are too many."""
         if self.are_alike:
             return [tuple(self.usable[:count].tolist())]
         if math.comb(len(self.usable), count) > _MOST_SUBSETS:
@@ -89,7 +92,7 @@ class Reduction:
 
 
 def _are_alike(problem: Problem, usable: IntArray) -> bool:
-    """Whether any plan can move to the first stations, in its own order."""
+    """Whether the stations are so alike that any plan can move to the first of them, keeping the order of its own."""
     tables = (problem.work, problem.allowed, problem.feeder_slots[None])
     if not abilities.LIKE_STATIONS.covers(problem) or any((t[:, usable] != t[:, usable[:1]]).any() for t in tables):
         return False
@@ -128,7 +131,10 @@ class _Searcher:
             charge(job, 100)
 
     def come_close(self, budget: Budget) -> None:
-        """The least max load on all the stations: the surest way to a plan, or to how far off the takt is."""
+        """Seek the least max load on all the stations.
+
+        That is the surest way to a plan, or to how far off the takt is.
+        """
         shared = self._shared
         if budget.open() and len(shared.usable):
             trial = Trial(shared.problem, shared.usable, self._job, shared.hand_in)
@@ -139,7 +145,7 @@ class _Searcher:
                 shared.rule_out(tuple(shared.usable.tolist()))
 
     def even_out(self, budget: Budget) -> None:
-        """Ties go to the smaller max load."""
+        """Lower the max load on the stations of the best plan, since ties go to the smaller max load."""
         shared = self._shared
         if (plan := self._job.best_plan) is None or not budget.open() or not shared.problem.part_count:
             return
@@ -158,7 +164,10 @@ class _Searcher:
         return int(self._random.integers(2**32))
 
     def _subsets(self, count: int) -> Iterator[_Subset]:
-        """The first stations; then all other choices if they are few, and else some that look likely."""
+        """The choices of stations to try.
+
+        The first stations come first, and then all other choices if they are few, or else some that look likely.
+        """
         shared, usable, plan = self._shared, self._shared.usable, self._job.best_plan
         subsets = shared.all_subsets(count)
         if subsets is None:
@@ -205,7 +214,10 @@ class _Searcher:
             shared.rule_out(subset)
 
     def _new_trial(self, subset: _Subset) -> tuple[Trial, Balancer | None]:
-        """Where travel is free, filling the stations in turn is bin packing, which the beam search also does well."""
+        """A trial on these stations.
+
+        Where travel is free, filling the stations in turn is bin packing, which the beam search also does well.
+        """
         trial = Trial(self._shared.problem, np.array(subset), self._job, self._shared.hand_in)
         if trial.is_ruled_out:
             return trial, None

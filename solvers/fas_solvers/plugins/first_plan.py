@@ -16,15 +16,18 @@ from fas_solvers.state.model import Cell
 from fas_solvers.state.search_state import State, new_state
 
 _LONG_LINE = 2e7
-"""Clusters times the square of the stations. Beyond it, the beam search has a plan sooner than the greedy one."""
+"""A size of line, in clusters times the square of the stations.
+
+Beyond it, the beam search has a plan sooner than the greedy one.
+"""
 _MENDING = 2e6
-"""About 20 ms."""
+"""The work that mending the first plan may take, which is about 20 ms."""
 
 
 def first_plan(cell: Cell, context: Context, *, greedy: bool = False) -> State:
-    """A state on the job's best plan, or else on a greedy one, mended by a bounded effort if it breaks rules.
+    """A state on the job's best plan, or else on a greedy one, which a bounded effort mends if it breaks rules.
 
-    `greedy`: this plan is the answer, so it is built afresh, and a line is balanced even if it has a plan.
+    With `greedy` this plan is the answer, so it is built afresh, and a line is balanced even if it has a plan.
     """
     if (plan := context.best_plan) is not None and not greedy:
         state = new_state(cell.model, new_rng(context.seed))

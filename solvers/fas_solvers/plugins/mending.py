@@ -32,7 +32,10 @@ _RELIEF_EFFORT, _RELIEF_BATCH = 30_000_000, 500_000
 
 
 def mend(problem: Problem, plan: Plan, seed: int, should_stop: Callable[[], bool]) -> Plan | None:
-    """A plan that keeps every rule, or None. See `salvage` for the plan that is given."""
+    """Mend a starting plan.
+
+    Returns a plan that keeps every rule, or None. `salvage` says what is kept of the given one.
+    """
     load_kernels(menders_for(problem))
     kept, cell = salvage(problem, plan), finest_cell(problem)
     state = _state_on(cell, kept, seed)
@@ -55,9 +58,9 @@ def _state_on(cell: Cell, plan: Plan, seed: int) -> State:
 
 
 def _in_old_sequences(problem: Problem, plan: Plan, old: Plan) -> Plan | None:
-    """A product whose feeders have changed takes its new sequence, if that lowers the max load.
+    """The plan with its products back in their old sequences, or None if a rule breaks.
 
-    None if a rule breaks.
+    A product whose feeders have changed takes its new sequence, if that lowers the max load.
     """
     done_at, product = stations_of_operations(problem, plan), problem.operation_product
     is_blocked, has_changed = np.zeros((2, problem.product_count), bool)
@@ -89,7 +92,10 @@ class _Attempts:
 def _broken_out(
     problem: Problem, unlimited: Problem, plan: Plan, seed: int, should_stop: Callable[[], bool]
 ) -> Plan | None:
-    """The breakout method gives each part one feeder. The spares then come back, as far as they fit."""
+    """Mend a plan by the breakout method, which gives each part one feeder.
+
+    The spares then come back, as far as they fit.
+    """
     cell, attempts = cell_of(problem), _Attempts(unlimited, should_stop)
     budget = Budget(cast(Context, attempts), lambda: 1.0, counted=False)
     mender = Mender(cell, _state_on(cell, plan, seed), seed)

@@ -33,7 +33,7 @@ def _refusal(problem: Problem, parameters: Mapping[str, Any]) -> str | None:
 
 
 class _Engine(Kernels):
-    """It needs no search of ours, but its plans get the passes that follow them."""
+    """The `prepare` of `milp`. It needs no search of ours, but its plans get the passes that follow ours."""
 
     def needed(self, problem: Problem | None) -> tuple[str, ...]:
         return ()

@@ -92,7 +92,10 @@ def auto(problem: Problem, context: Context) -> None:
 
 
 def _balance(problem: Problem, balancer: Balancer, annealer: Annealer, budget: Budget) -> None:
-    """The beam search gets most of the time where it leaves out no better plan, and is not beaten by annealing."""
+    """Share the budget between the beam search and annealing.
+
+    The beam search gets most of it where it leaves out no better plan, and is not beaten by annealing.
+    """
     line = balancer.line
     if problem.objective is not Objective.MAX_LOAD:
         balancer.bisect(budget.part(0.25))

@@ -28,7 +28,7 @@ class Subjob(TallyReader):
         self._tally.add_own_bounds(bound, bound)
 
     def allow(self, budget: Budget, seed: int, is_over: Callable[[], bool]) -> None:
-        """For the next search on it."""
+        """Set the budget and the seed for the next search on this subjob."""
         self._budget, self.seed, self._is_over, self.starting_plan = budget, seed, is_over, self.best_plan
 
     def start_from(self, plan: Plan) -> None:
@@ -67,6 +67,6 @@ class Subjob(TallyReader):
         self._job.report(iterations=iterations, current_load=current_load, events=events)
 
     def _pass_on(self, better: Plan | None, tried: Plan | None) -> None:
-        """The job hears of plans only while it has none."""
+        """Pass plans on to the job, but only while it has none."""
         if tried is not None and self._job.best_plan is None:
             self._job.report(better, attempt=None if better else tried)

@@ -14,7 +14,7 @@ from fas_solvers.problem import Feature, IntArray, Objective, Plan, Problem
 
 
 class Trial(Subjob):
-    """For one thread. Each plan that keeps the load limit goes on to the job."""
+    """One thread's search on some of the stations. Each plan that keeps the load limit goes on to the job."""
 
     def __init__(self, problem: Problem, stations: IntArray, job: Context, hand_in: Callable[[Plan], None]) -> None:
         restricted, self._stations = _restricted(problem, stations)
@@ -22,7 +22,7 @@ class Trial(Subjob):
         self._hand_in, self._limit = hand_in, bounds.usable_limit(problem) * (1 + 1e-12)
 
     def start_from(self, plan: Plan) -> None:
-        """A plan of the job that uses only its stations."""
+        """Start from a plan of the job that uses only the trial's stations."""
         inward = np.zeros(self._stations.max() + 1, np.int64)
         inward[self._stations] = np.arange(len(self._stations))
         super().start_from(relabelled(plan, inward))
@@ -42,7 +42,7 @@ class Trial(Subjob):
 
 
 def relabelled(plan: Plan, stations: IntArray) -> Plan:
-    """With `stations[s]` in place of each station `s`."""
+    """The plan with `stations[s]` in place of each station `s`."""
     spares = np.stack([plan.spares[:, 0], stations[plan.spares[:, 1]]], axis=1)
     return Plan(
         stations[plan.stations], plan.order, spares=spares, operation_stations=stations[plan.operation_stations]
@@ -50,7 +50,10 @@ def relabelled(plan: Plan, stations: IntArray) -> Plan:
 
 
 def _restricted(problem: Problem, stations: IntArray) -> tuple[Problem, IntArray]:
-    """The problem on these stations, and which those are. One more, which is down, holds today's other feeders."""
+    """The problem on these stations, and which stations those are.
+
+    One more, which is down, holds today's other feeders.
+    """
     count, today = len(stations), np.append(problem.current_station, problem.current_spares[:, 1])
     kept = np.append(stations, np.setdiff1d(today[today >= 0], stations)[:1])
     inward = np.append(np.full(problem.station_count, count), -1)

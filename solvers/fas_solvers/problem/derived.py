@@ -44,7 +44,7 @@ class Listed(NamedTuple):
     products: IntArray
     """The products that have such sequences."""
     first_sequence: IntArray
-    """For each of `products`."""
+    """[each of `products`] The number of its first sequence."""
 
     def followed_by(self, sequences: IntArray) -> BoolArray:
         """[sequence] Whether this `Plan.order` takes it. There must be a sequence."""
@@ -64,7 +64,7 @@ def listed(problem: Problem) -> Listed:
 
 
 def shortest_trip(travel: FloatArray) -> float:
-    """Between two of these stations; 0 if there is no such trip."""
+    """The shortest travel time between two different stations of this table, or 0 if no such trip is possible."""
     shortest = float(travel[~np.eye(len(travel), dtype=np.bool_)].min(initial=np.inf))
     return shortest if shortest < np.inf else 0.0
 
@@ -107,7 +107,10 @@ def grouped(problem: Problem, of_part: IntArray) -> Clusters:
 
 
 def _moves(problem: Problem, of_part: IntArray, count: int) -> NDArray[np.int32]:
-    """Zeros that are never written take neither memory nor time."""
+    """[cluster, station] The feeders that move.
+
+    It stays unwritten where none stands today, which saves memory and time.
+    """
     moves = np.zeros((count, problem.station_count), np.int32)
     if (standing := np.flatnonzero(problem.current_station >= 0)).size:
         moves[:] = np.bincount(of_part[standing], minlength=count)[:, None]

@@ -15,7 +15,7 @@ from fas_solvers.problem.derived import clusters, per_problem
 
 
 def feeders_of(problem: Problem, plan: Plan) -> IntArray:
-    """Each part's first feeder in turn, and then the spares."""
+    """The plan's feeders: each part's first one in turn, and then the spares."""
     first = np.arange(0, plan.stations.size * problem.station_count, problem.station_count) + plan.stations
     return (
         np.append(first, plan.spares[:, 0] * problem.station_count + plan.spares[:, 1]) if len(plan.spares) else first
@@ -29,7 +29,7 @@ def todays_feeders(problem: Problem) -> IntArray:
 
 
 def moved_feeders(problem: Problem, plan: Plan) -> IntArray:
-    """Those at a station where their part, which stands somewhere today, has none."""
+    """The plan's feeders that have moved: their part stands somewhere today, but not at their station."""
     feeders = feeders_of(problem, plan)
     today = problem.current_station[feeders // problem.station_count]
     moved: IntArray = feeders[(today >= 0) & (today != feeders % problem.station_count)]
@@ -44,7 +44,10 @@ class Pieces(NamedTuple):
     """What can be placed by itself: each operation of the parts that may have spares, and each other part."""
 
     relaxed: Problem
-    """Has a part for each piece. It lacks the rules on the feeders that pieces share, so its bounds hold."""
+    """The problem with a part for each piece.
+
+    It lacks the rules on the feeders that pieces share, so its bounds hold.
+    """
     feeder: IntArray
     """[piece] The cluster of `derived.clusters` whose feeders it uses."""
     of_part: IntArray
@@ -55,7 +58,7 @@ class Pieces(NamedTuple):
 
 @per_problem
 def pieces(problem: Problem) -> Pieces:
-    """For a problem with `Feature.SPARE_FEEDERS`."""
+    """Split a problem that has `Feature.SPARE_FEEDERS` into its pieces."""
     assert problem.max_feeders is not None
     table = clusters(problem)
     most = np.full(len(table.slots), problem.station_count)
@@ -105,12 +108,15 @@ def _relaxed(
 
 
 def relaxed(problem: Problem) -> Problem:
-    """One with a feeder for each part, which has every plan of this one at the same loads."""
+    """A problem with one feeder for each part, which has every plan of this one at the same loads."""
     return pieces(problem).relaxed if Feature.SPARE_FEEDERS in problem.features else problem
 
 
 def plan_of_pieces(problem: Problem, stations: IntArray, sequences: IntArray) -> Plan:
-    """Parts that stand together get a feeder wherever any of them is used."""
+    """The plan that has the pieces at these stations.
+
+    Parts that stand together get a feeder wherever any of them is used.
+    """
     table, count, cluster_of = pieces(problem), problem.station_count, clusters(problem).of_part
     first = stations[table.of_part]
     stands = np.zeros((len(table.most), count), bool)

@@ -16,7 +16,7 @@ _MOST_FOR_FULL_SUMS = 3000
 
 
 def distinct_arcs(arcs: IntArray) -> IntArray:
-    """Sorted, each once, and none from a node to itself."""
+    """The arcs sorted, each listed once, and without those from a node to itself."""
     arcs = arcs[arcs[:, 0] != arcs[:, 1]].astype(np.int64)
     keys = np.unique(arcs[:, 0] << 32 | arcs[:, 1])
     return np.stack([keys >> 32, keys & 0xFFFFFFFF], axis=1)

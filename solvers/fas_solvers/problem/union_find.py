@@ -20,7 +20,7 @@ class UnionFind:
         return item
 
     def union(self, first: int, other: int) -> None:
-        """What stood for the first set stands for both."""
+        """Join two sets. The item that stood for the first one then stands for both."""
         self._parent[self.find(other)] = self.find(first)
 
     def labels(self) -> IntArray:

@@ -50,14 +50,17 @@ def variable_count(problem: Problem) -> int:
 
 
 def unmodelled_products(problem: Problem) -> list[int]:
-    """Those with no listed sequences whose sequence matters in a way that the programme cannot state."""
+    """The products with no listed sequences whose sequence matters in a way that the programme cannot state."""
     paid, one_line = bool(np.any(_travel(problem), where=np.isfinite(_travel(problem)))), _is_one_line(problem)
     free = (product for product in _travelling(problem) if not len(problem.sequences[product]))
     return [product for product in free if not one_line or (paid and problem.demand[product] > 0)]
 
 
 def ranks(problem: Problem) -> IntArray:
-    """[station] Where the stations form one line, a trip is possible just when it does not lead to a lower rank."""
+    """[station] Its rank along the line.
+
+    Where the stations form one line, a trip is possible exactly when it does not lead to a lower rank.
+    """
     upstream = np.isfinite(problem.travel[clusters(problem).fits.any(axis=0)]).sum(axis=0)
     return np.unique(upstream, return_inverse=True)[1]
 
@@ -77,6 +80,6 @@ def _travelling(problem: Problem) -> Iterator[int]:
 
 
 def _travel(problem: Problem) -> FloatArray:
-    """Between the stations that can take a feeder."""
+    """The travel times between the stations that can take a feeder."""
     used = clusters(problem).fits.any(axis=0)
     return problem.travel[np.ix_(used, used)]

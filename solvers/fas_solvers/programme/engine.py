@@ -33,7 +33,7 @@ class _Run:
         self._next_news = 0.0
 
     def solve(self) -> News:
-        """The last news."""
+        """Run HiGHS on the task, and return its final news."""
         highs = self._load()
         highs.cbMipImprovingSolution.subscribe(self._on_plan)
         highs.cbMipInterrupt.subscribe(self._on_progress)
@@ -84,7 +84,10 @@ class _Run:
             self._owner.send(News(event.data_out.mip_node_count, self._model.bound(event.data_out.mip_dual_bound)))
 
     def _sound_plan(self, values: ArrayLike) -> Plan | None:
-        """Within its tolerances, HiGHS may accept what the rules do not."""
+        """The plan that these values state, if it keeps the rules.
+
+        Within its tolerances, HiGHS may accept one that does not.
+        """
         plan = self._model.plan(np.asarray(values, dtype=np.float64))
         return None if evaluate(self._task.problem, plan).broken_rules else plan
 
@@ -107,7 +110,7 @@ def _require(status: highspy.HighsStatus, what: str) -> None:
 
 
 def _listen(owner: Connection, tasks: SimpleQueue[tuple[Task, threading.Event]]) -> None:
-    """The owner sends a task, or None to stop the last one."""
+    """Receive the owner's messages. Each is a task, or None to stop the last one."""
     stop = threading.Event()
     try:
         while True:

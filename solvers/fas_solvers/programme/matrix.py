@@ -18,24 +18,24 @@ class Matrix:
         self._entries: list[tuple[FloatArray, ...]] = []
 
     def columns(self, upper: ArrayLike, *, lower: float = 0.0, whole: bool = True) -> IntArray:
-        """New variables, in the shape of their upper bounds."""
+        """Add variables, in an array of the shape of their upper bounds."""
         self._columns.append(_flat(lower, upper, whole))
         first, self.column_count = self.column_count, self.column_count + np.size(upper)
         return np.arange(first, self.column_count).reshape(np.shape(upper))
 
     def rows(self, shape: int | tuple[int, ...], lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf) -> IntArray:
-        """New constraints, as yet empty."""
+        """Add constraints, which have no entries yet."""
         block = np.empty(shape)
         self._rows.append(_flat(lower, upper, block)[:2])
         first, self.row_count = self.row_count, self.row_count + block.size
         return np.arange(first, self.row_count).reshape(shape)
 
     def add(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1.0) -> None:
-        """The three are broadcast together. Entries at one place add up."""
+        """Add entries to the matrix. The three arrays are broadcast together, and entries at one place add up."""
         self._entries.append(_flat(rows, columns, values))
 
     def column_bounds(self) -> tuple[FloatArray, FloatArray, BoolArray]:
-        """Lower, upper, and whether it is a whole number."""
+        """For each variable, its lower bound, its upper bound, and whether it is a whole number."""
         lower, upper, whole = map(np.concatenate, zip(*self._columns, strict=True))
         return lower, upper, whole > 0
 

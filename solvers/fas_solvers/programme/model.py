@@ -24,7 +24,7 @@ _LARGEST_COST = 1e4  # times the known bound
 
 
 class Model:
-    """Holds every plan with a max load from `floor`, a known bound, up to `ceiling`."""
+    """The programme that holds every plan with a max load from `floor`, a known bound, up to `ceiling`."""
 
     def __init__(self, problem: Problem, floor: float, ceiling: float) -> None:
         self._problem, self._clusters, self._ceiling = problem, clusters(problem), ceiling * (1 + 1e-9)
@@ -75,7 +75,10 @@ class Model:
         return np.concatenate([self._at.ravel(), *self._chosen.values()]), np.concatenate(values)
 
     def _cost(self, load: FloatArray) -> FloatArray:
-        """Capping a huge cost keeps every bound true, and the matrix within what HiGHS can handle."""
+        """A load as a coefficient.
+
+        A huge one is capped, which keeps every bound true and the matrix within what HiGHS can handle.
+        """
         return np.minimum(load, math.ceil(self._reference / self._scale * _LARGEST_COST) * self._scale) / self._scale
 
     def _place_clusters(self) -> None:
@@ -97,7 +100,10 @@ class Model:
             self.matrix.add(self.matrix.rows(1, upper=limit), self._at, self._clusters.moves)
 
     def _flow(self, origin: int, destination: int, forth: float, back: float = math.nan) -> IntArray:
-        """[station of the one cluster, station of the other] A demand that is NaN makes no trip."""
+        """[station of the one cluster, station of the other] Add the flow between two clusters.
+
+        A demand that is NaN makes no trip.
+        """
         fits, travel = self._clusters.fits, self._problem.travel
         possible, time = fits[origin, :, None] & fits[destination], np.where(np.isinf(travel), 0.0, travel)
         if not math.isnan(forth):
@@ -111,7 +117,7 @@ class Model:
         return flow
 
     def _tie(self, cluster: int, flows: list[IntArray], *, exactly: bool) -> None:
-        """These flows, of which at most one is taken, start only at the cluster's station."""
+        """Require that these flows, of which at most one is taken, start only at the cluster's station."""
         rows = self.matrix.rows(self._problem.station_count, 0 if exactly else -math.inf, 0)
         self.matrix.add(rows[:, None], np.stack(flows))
         self.matrix.add(rows, self._at[cluster], -1)
@@ -156,7 +162,7 @@ class Model:
 
 
 def _least_cost(problem: Problem) -> float:
-    """No load lies between 0 and this."""
+    """The least positive cost in the problem. No load lies between 0 and this."""
     work, demand, time = (
         float(values.min(where=values > 0, initial=np.inf)) for values in (problem.work, problem.demand, problem.travel)
     )

@@ -37,7 +37,7 @@ class Task(NamedTuple):
 
 class News(NamedTuple):
     nodes: int = 0
-    """So far in this task."""
+    """The nodes visited so far in this task."""
     bound: float = 0.0
     plan: Plan | None = None
     last: bool = False
@@ -58,7 +58,7 @@ class Engine:
             )
         self.pid = self._process.pid
         self.busy = True
-        """Starting, or at work on a task."""
+        """Whether the engine is starting, or at work on a task."""
         self._has_worked = False
 
     @property
@@ -80,7 +80,7 @@ class Engine:
         return news
 
     def settle(self) -> bool:
-        """Ask it to drop its task. Whether it can then take another."""
+        """Ask the engine to drop its task. Returns whether it can then take another."""
         if self.busy and self._has_worked:
             with suppress(RuntimeError, OSError):
                 self._line.send(None)

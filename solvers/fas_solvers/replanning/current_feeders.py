@@ -17,7 +17,10 @@ def exist(problem: Problem) -> bool:
 
 
 def todays_plan(problem: Problem, seconds: float = np.inf) -> Plan | None:
-    """Every feeder where it stands, with the best sequences that a short search finds. It may break a rule."""
+    """The plan with every feeder where it stands today, and the best sequences that a short search finds.
+
+    It may break a rule.
+    """
     if not exist(problem) or (problem.current_station < 0).any():
         return None
     from fas_solvers.searches.replanning import best_sequences, best_use_of_feeders

@@ -20,12 +20,16 @@ from fas_solvers.problem.feeders import pieces, stations_of_operations
 
 
 def is_legible(problem: Problem, plan: Plan) -> bool:
-    """Whether its arrays have the problem's shape."""
+    """Whether the plan's arrays have the shapes that the problem calls for."""
     return evaluate(problem, _anywhere(plan)).max_load < math.inf
 
 
 def salvage(problem: Problem, plan: Plan) -> Plan:
-    """Its feeders that keep the rules on where feeders stand, and the valid sequences that are closest to its own."""
+    """What can be kept of a plan that breaks rules.
+
+    That is the feeders that keep the rules on where feeders stand, and the valid sequences that are closest to the
+    plan's own.
+    """
     of_part, stands = clusters(problem).of_part, _admitted(problem, plan)
     stations = np.array([(stands[cluster] or [-1])[0] for cluster in of_part.tolist()], np.int64)
     sequences = _closest_sequences(problem, plan.order)
@@ -49,7 +53,7 @@ def account(problem: Problem, plan: Plan, mended: Plan | None) -> str:
 
 
 def feeders_in(plan: Plan) -> list[tuple[int, int]]:
-    """Each part and station, the spares last."""
+    """The part and the station of each feeder of the plan, with the spares last."""
     return [each for each in (*enumerate(plan.stations.tolist()), *map(tuple, plan.spares.tolist())) if each[1] >= 0]
 
 
@@ -59,7 +63,10 @@ def _anywhere(plan: Plan) -> Plan:
 
 
 def _admitted(problem: Problem, plan: Plan) -> list[list[int]]:
-    """[cluster] Its stations. Where not all can stay, spares give way first, then those easiest to place."""
+    """[cluster] The stations at which it may stay.
+
+    Where not all can stay, spares give way first, and then the clusters that are easiest to place.
+    """
     table, has_spares = clusters(problem), Feature.SPARE_FEEDERS in problem.features
     of_part, size = table.of_part.tolist(), np.bincount(table.of_part).tolist()
     most = pieces(problem).most.tolist() if has_spares else [1] * len(size)
@@ -120,7 +127,7 @@ def _closest_sequences(problem: Problem, sequences: IntArray) -> IntArray:
 
 
 def _pulled_forward(sequences: list[int], before: defaultdict[int, list[int]]) -> list[int]:
-    """An operation that comes too late goes just before the first one that waits for it."""
+    """Mend a sequence. An operation that comes too late goes just before the first one that waits for it."""
     done: dict[int, None] = {}
     stack = sequences[::-1]
     while stack:

@@ -22,7 +22,10 @@ class Budget:
     context: Context
     gauge: Callable[[], float]
     counted: bool
-    """The iteration limit will come first, so seconds are counted in iterations, and a seeded run repeats exactly."""
+    """Whether the iteration limit will come first.
+
+    Seconds are then counted in iterations, so that a seeded run repeats exactly.
+    """
     start: float = 0.0
     end: float = 0.0
 

@@ -62,7 +62,7 @@ def leanest(module: str) -> str:
 
 
 def menders_for(problem: Problem | None) -> tuple[str, ...]:
-    """What it takes to mend a starting plan of this cell, or of any."""
+    """The kernels that it takes to mend a starting plan of this problem, or of any problem."""
     if problem is None or problem.objective is Objective.STATIONS:
         return GREEDY, REPAIR, RELIEF
     return GREEDY, REPAIR

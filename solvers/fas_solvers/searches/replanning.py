@@ -31,7 +31,7 @@ from fas_solvers.state.symmetry import symmetries
 # The pass runs after the time limit, so it is kept short: the dearer kinds of trial end first.
 _EXCHANGES_UNTIL, _TRADES_UNTIL, _RETURNS_UNTIL = 100_000, 200_000, 600_000
 _ANNEALING_SECONDS = 6e-7
-"""For each hop or step."""
+"""The time to anneal the sequences, for each hop or step."""
 
 
 class Undoing(Record):
@@ -40,11 +40,14 @@ class Undoing(Record):
     value: float
     """The max load and the value to keep to."""
     effort: int = 0
-    """Spent so far, in about the cost of one shift."""
+    """The effort spent so far. One shift counts as about 1."""
 
 
 def best_sequences(problem: Problem, stations: IntArray, seconds: float = np.inf) -> Plan:
-    """Annealing cannot be interrupted, so a large cell goes without it unless it takes a small share of `seconds`."""
+    """A plan with the feeders at these stations, and the best sequences that a short search finds.
+
+    Annealing cannot be interrupted, so a large cell goes without it unless it takes a small share of `seconds`.
+    """
     cell = cell_of(problem)
     state = new_state(cell.model, new_rng(0))
     state.now.station[cell.part_cluster] = stations
@@ -59,7 +62,10 @@ def best_sequences(problem: Problem, stations: IntArray, seconds: float = np.inf
 
 
 def best_use_of_feeders(problem: Problem, today: BoolArray) -> Plan:
-    """With the feeders where this [part, station] table has them, a good one for each step, and good sequences."""
+    """A plan with the feeders where this [part, station] table has them.
+
+    It seeks a good feeder for each step, and good sequences.
+    """
     held = replace(problem, allowed=today, max_feeder_moves=None, objective=Objective.MAX_LOAD, load_limit=None)
     cell = finest_cell(held)
     state = construct(cell.model, new_rng(0))
@@ -102,7 +108,7 @@ def _return_feeders(undoing: Undoing) -> None:
 
 @helper
 def _return_cluster(undoing: Undoing, cluster: int, target: int) -> None:
-    """Try it alone, then in a trade with each cluster at the target."""
+    """Try to return a cluster to the target alone, and then in a trade with each cluster there."""
     state, model, origin = undoing.state, undoing.state.model, undoing.state.now.station[cluster]
     if model.moves[cluster, target] >= model.moves[cluster, origin]:
         return

@@ -36,7 +36,7 @@ _MOST_EFFORT, _EFFORT_PER_PAIR = 1_000_000, 400
 
 class Tidying(Record):
     state: State
-    """Its `forbidden_trips` counts every trip."""
+    """The state, whose `forbidden_trips` counts every trip."""
     limit: float
     value: float = 0.0
     """The max load and the value to keep to."""
@@ -44,13 +44,16 @@ class Tidying(Record):
     trips: int
     moved: int
     load: float
-    """Of all the stations together."""
+    """The load of all the stations together."""
     effort: int
-    """Left to spend, in about the cost of adding up one station's load."""
+    """The effort left to spend. Adding up one station's load counts as about 1."""
 
 
 def without_idle_trips(problem: Problem, plan: Plan) -> Plan:
-    """It has no higher value or max load, and no more travel time, feeder moves or spares."""
+    """The plan with as few trips as a short search finds.
+
+    It has no higher value or max load, and no more travel time, feeder moves or spares.
+    """
     cell = _counting_cell(problem)
     state = new_state(cell.model, new_rng(0))
     adopt(cell, state, plan)
@@ -84,7 +87,7 @@ def _counting_cell(problem: Problem) -> Cell:
 
 @specialised_on(Model)
 def _tidy(tidying: Tidying) -> None:
-    """First each product's sequence alone, whatever the effort; then feeders too, at random."""
+    """Try each product's sequence alone, whatever effort that takes. Then move feeders too, at random."""
     state, model = tidying.state, tidying.state.model
     tidying.value = value(state) * (1 + NOISE)
     sequences, turn = len(model.sequence_product), 0

@@ -11,7 +11,7 @@ from fas_solvers.state.model import Model
 
 
 def precedence_arcs(model: Model) -> IntArray:
-    """[arc, 2] Those of the free products."""
+    """[arc, 2] The precedences of the free products."""
     step_after = owners_of(np.diff(model.first_earlier))
     return distinct_arcs(model.step_cluster[np.stack([model.earlier, step_after], axis=1)])
 
@@ -23,6 +23,6 @@ def sequence_arcs(model: Model, sequences: IntArray) -> IntArray:
 
 
 def certain_arcs(model: Model) -> IntArray:
-    """[arc, 2] Those that hold in every plan: the precedences, and the hops of products with one sequence."""
+    """[arc, 2] The arcs that hold in every plan: the precedences, and the hops of products with only one sequence."""
     only = model.first_sequence[:-1][np.diff(model.first_sequence) == 1]
     return distinct_arcs(np.concatenate([precedence_arcs(model), sequence_arcs(model, only)]))

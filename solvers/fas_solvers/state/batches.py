@@ -19,7 +19,7 @@ def add_product_load(state: State, product: int, station: int, load: float) -> N
 
 @helper
 def add_shares(state: State, cluster: int, station: int, sign: int) -> None:
-    """A cluster's work, for each of its products."""
+    """Add a cluster's work at a station to the own loads of each of its products, or with a sign of -1 take it away."""
     model = state.model
     for share in range(model.first_share[cluster], model.first_share[cluster + 1]):
         add_product_load(state, model.share_product[share], station, sign * model.share_work[share, station])

@@ -26,7 +26,7 @@ class Course(NamedTuple):
 
 
 def astray(model: Model) -> BoolArray:
-    """[station, station] Both can be used, and neither reaches the other: no product can stop at both."""
+    """[station, station] Whether both can be used but neither reaches the other, so no product can stop at both."""
     forbidden, usable = model.forbidden[:-1, :-1] > 0, np.count_nonzero(model.allowed, axis=0) > 0
     table: BoolArray = forbidden & forbidden.T & usable & usable[:, None]
     return table
@@ -55,7 +55,10 @@ def course_of(cell: Cell, layout: Layout, random: np.random.Generator, changes: 
 
 
 def _branches(apart: BoolArray, liking: FloatArray) -> BoolArray:
-    """[product, station] Each takes stations, the best liked first, unless one that it has taken rules them out."""
+    """[product, station] Each product's branch.
+
+    A product takes stations, the best liked first, unless one that it has already taken rules them out.
+    """
     is_open, products = np.ones(liking.shape, bool), np.arange(len(liking))
     for station in np.argsort(-liking, axis=1).T:
         is_open &= ~(apart[station] & is_open[products, station, None])

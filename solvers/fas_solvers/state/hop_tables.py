@@ -16,7 +16,7 @@ _WORD = 64
 
 
 class Hops(Record):
-    """From `first_hop` on, the fields are those of the model."""
+    """What `_index_hops` reads and fills in. From `first_hop` on, the fields are those of the model."""
 
     operations: Longs
     starts: Longs
@@ -96,13 +96,13 @@ def _file_end(hops: Hops, cluster: int, hop: int) -> None:
 class Precedences(Record):
     first_earlier: Longs
     earlier: Longs
-    """Each step's, the latest first."""
+    """The direct predecessors of each step, the latest first."""
     farthest: Longs
     """[block of steps] The last step that directly follows one of them."""
     ancestors: Longs
     """[step] A bit for each step of the block at hand that comes before it."""
     implied: Ints
-    """For each of `earlier`."""
+    """[entry of `earlier`] Whether that precedence follows from others."""
 
 
 def without_implied(pairs: IntArray, steps: int) -> IntArray:
@@ -126,7 +126,10 @@ def without_implied(pairs: IntArray, steps: int) -> IntArray:
 
 @kernel
 def _mark_implied(rules: Precedences) -> None:
-    """A word of earlier steps at a time, so that even one huge product needs only a word for each step."""
+    """Fill in `implied`.
+
+    It takes 64 earlier steps at a time, so that even a huge product needs only one word for each step.
+    """
     for block in range(len(rules.farthest)):
         low = block * _WORD
         for step in range(low, rules.farthest[block] + 1):

@@ -41,10 +41,10 @@ class Model(Record):
 
     clusters: int
     stations: int
-    """Also the index of `nowhere`."""
+    """The number of stations, which is also the index of `nowhere`."""
     capacity: Longs
     travel: FloatTable
-    """Finite: a forbidden trip costs nothing here, and counts in `forbidden`."""
+    """The travel times, all finite. A forbidden trip costs nothing here, and counts in `forbidden`."""
     forbidden: IntTable
     any_forbidden: Switch
     detour: FloatTable
@@ -71,16 +71,16 @@ class Model(Record):
     """Whether there are `apart` groups or current stations at all, or the stations in use are counted."""
 
     shared: Ints
-    """[cluster] The feeders that it shares, or -1.
+    """[cluster] The set of feeders that it shares with others, or -1.
 
-    Its slots, moves and groups are theirs, and count once at a station.
+    Its slots, moves and groups then belong to those feeders, and count once at a station.
     """
     first_sharer: Ints
     sharers: Ints
     """The clusters that share some feeders."""
     most_feeders: Ints
     feeder_parts: Ints
-    """[shared] How many stations those may stand at, and how many parts they are for."""
+    """[shared feeders] How many stations they may stand at, and how many parts they are for."""
     max_spares: int
     any_shared: Switch
 
@@ -95,7 +95,7 @@ class Model(Record):
     """[share, station] For the batch time, a cluster's work for one product."""
     listed_product: Ints
     free_product: Ints
-    """Their numbers in the problem."""
+    """For each listed and each free product, its number in the problem."""
 
     listed_demand: Floats
     first_sequence: Ints
@@ -136,10 +136,10 @@ class Cell:
     scale: float
     """A load in the model times this is the load in the problem."""
     part_cluster: IntArray
-    """[piece] With no spare feeders, the pieces are the parts."""
+    """[piece] Its cluster. With no spare feeders, the pieces are the parts."""
     operation_cluster: IntArray
     by_reach: BoolArray
-    """[product] Whether it is left out, to visit its stations from upstream down."""
+    """[product] Whether the model leaves it out, because it simply visits its stations from upstream down."""
     listed: IntArray
     free: IntArray
     step_operation: IntArray
@@ -148,7 +148,10 @@ class Cell:
 
 @lru_cache(maxsize=1)
 def cell_of(problem: Problem) -> Cell:
-    """The last cell is kept, since a solver's phases and threads all ask for the same one."""
+    """The problem's cell, with one feeder for each part.
+
+    The last cell is kept, since a solver's phases and threads all ask for the same one.
+    """
     if Feature.SPARE_FEEDERS in problem.features:
         return build_cell(problem, pieces(problem).feeder)
     return build_cell(problem, derived.clusters(problem).of_part)
@@ -156,14 +159,14 @@ def cell_of(problem: Problem) -> Cell:
 
 @lru_cache(maxsize=1)
 def finest_cell(problem: Problem) -> Cell:
-    """One that has every plan. In `cell_of` each part has one feeder."""
+    """A cell that can express every plan, including those with spare feeders."""
     if Feature.SPARE_FEEDERS in problem.features:
         return build_cell(problem, derived.clusters(relaxed(problem)).of_part)
     return cell_of(problem)
 
 
 def build_cell(problem: Problem, part_cluster: IntArray) -> Cell:
-    """A cluster that shares feeders must use no others."""
+    """Build the cell in which the pieces form these clusters. A cluster that shares feeders must use no others."""
     plain = relaxed(problem)
     finite = np.isfinite(problem.travel)
     longest = float(problem.travel[finite].max())

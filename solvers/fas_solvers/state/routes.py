@@ -152,7 +152,10 @@ def _release(state: State, step: int) -> None:
 
 @helper
 def _nearest_ready(state: State, origin: int) -> int:
-    """Upstream stations come first, since there may be no way back to them."""
+    """The nearest station at which a step is ready.
+
+    Upstream ones come first, since there may be no way back to them.
+    """
     model, nearest, least = state.model, state.model.stations, math.inf
     for station in range(model.stations):
         distance = model.travel[origin, station] - 4.0 * model.reach[station]

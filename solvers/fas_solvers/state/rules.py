@@ -49,7 +49,7 @@ def spares_over(state: State) -> int:
 
 @helper
 def value(state: State) -> float:
-    """Of the objective: a count of stations, or a time on the model's scale."""
+    """The value of the objective: a count of stations, or a time on the model's scale."""
     if state.model.by_product:
         return batch_time(state)
     if not state.model.counts_stations:
@@ -111,7 +111,10 @@ def seat(state: State, cluster: int, target: int) -> None:
 
 @helper
 def _share(state: State, shared: int, station: int, sign: int) -> int:
-    """Count a cluster in or out. Gives the station if a feeder comes or goes with it, and else `nowhere`."""
+    """Count a cluster in or out of the users of shared feeders.
+
+    Returns the station if a feeder comes or goes with it, and else `nowhere`.
+    """
     model = state.model
     state.sharing[shared, station] += sign
     if station == model.stations or state.sharing[shared, station] != (sign > 0):
@@ -125,7 +128,7 @@ def _share(state: State, shared: int, station: int, sign: int) -> int:
 
 @helper
 def slots_added(state: State, cluster: int, station: int) -> int:
-    """By a cluster that comes to a station: none if its feeders stand there already."""
+    """The slots that a cluster would add at a station. It adds none if its feeders stand there already."""
     model = state.model
     has_feeder = model.any_shared and model.shared[cluster] >= 0 and state.sharing[model.shared[cluster], station] > 0
     return 0 if has_feeder else int(model.slots[cluster])
@@ -212,7 +215,7 @@ def choose(state: State, sequence: int) -> None:
 
 @helper
 def shortest_sequence(state: State, product: int) -> int:
-    """The first one, on a tie."""
+    """The listed sequence of a product that takes the least travel. On a tie, it is the first one."""
     best, least = 0, math.inf
     for sequence in range(state.model.first_sequence[product], state.model.first_sequence[product + 1]):
         length = sequence_length(state, sequence)
@@ -230,7 +233,7 @@ def is_changed(state: State) -> bool:
 
 @helper
 def keep(state: State) -> None:
-    """End a trial in which no product chose twice."""
+    """End the open trial and keep its changes. No product may have chosen a sequence twice in it."""
     journal = state.journal
     for entry in range(journal.products):
         tie_sequence(state, journal.product_choice[entry], -1)

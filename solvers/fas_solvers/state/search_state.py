@@ -71,11 +71,14 @@ class State(Record):
     sharing: IntTable
     """[shared, station] How many of its clusters stand there."""
     feeders: Ints
-    """[shared] At how many stations."""
+    """[shared] At how many stations these feeders stand."""
     product_load: FloatTable
-    """[product, station] For the batch time."""
+    """[product, station] The load that the product alone puts there. It is kept only for the batch time."""
     peak: Floats
-    """[product] The most in its row, and their sum in `batch_time`, but for what the journal lists as touched."""
+    """[product] Its highest load.
+
+    `batch_time` is the sum of these. Neither yet counts the products that the journal lists as touched.
+    """
 
     # A tie sums the hops, in the chosen sequences, between a cluster and one other: a move costs only the cluster's
     # degree.
@@ -109,7 +112,7 @@ class State(Record):
 
 
 def new_layout(model: Model) -> Layout:
-    """Every cluster nowhere, and every product in its default sequence."""
+    """A layout with every cluster `nowhere`, and every product in its default sequence."""
     return Layout(
         station=np.full(model.clusters + 1, model.stations),
         choice=model.first_sequence[:-1].copy(),

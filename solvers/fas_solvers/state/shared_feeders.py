@@ -12,7 +12,10 @@ from fas_solvers.problem.runs import runs
 
 
 def feeder_fields(problem: Problem, piece_cluster: IntArray, clusters: int) -> dict[str, Any]:
-    """With spare feeders, also the rules on feeders that the relaxed problem lacks."""
+    """The model's fields for shared feeders.
+
+    With spare feeders, these include the rules that the relaxed problem lacks.
+    """
     if Feature.SPARE_FEEDERS not in problem.features:
         return _shared_fields(np.full(clusters, -1), np.zeros(0, np.int64), np.zeros(0, np.int64), 0)
     table, split, count = derived.clusters(problem), pieces(problem), problem.station_count

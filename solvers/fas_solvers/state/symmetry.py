@@ -18,7 +18,10 @@ _PATIENCE = 2000
 
 
 def symmetries(model: Model, *tables: NDArray[Any]) -> IntArray:
-    """Up to MOST of them, as rows, that also leave these [cluster, station] tables as they are. Any subset is safe."""
+    """Up to MOST relabellings, one in each row, that also leave these [cluster, station] tables as they are.
+
+    It is safe to use only some of a cell's symmetries.
+    """
     count = model.stations
     if count > _MOST_STATIONS:
         return np.zeros((0, count), np.int64)
@@ -31,7 +34,10 @@ def symmetries(model: Model, *tables: NDArray[Any]) -> IntArray:
 
 
 def _trades(kind: IntArray, travel: NDArray[Any]) -> Iterator[list[int]]:
-    """Each station with its next twin. These few stand for all the shuffles of like stations."""
+    """The relabellings that swap a station with the next one like it.
+
+    These few stand for all shuffles of like stations.
+    """
     for one in range(len(kind)):
         for other in np.flatnonzero(kind[one + 1 :] == kind[one]) + one + 1:
             mapping = list(range(len(kind)))
@@ -42,7 +48,7 @@ def _trades(kind: IntArray, travel: NDArray[Any]) -> Iterator[list[int]]:
 
 
 def _mappings(kind: list[int], travel: list[list[float]]) -> Iterator[list[int]]:
-    """All of them, the identity first, for as long as patience lasts."""
+    """All the relabellings, the identity first, until the search for them has used up its effort."""
     stack: list[list[int]] = [[]]
     for _ in range(_PATIENCE):
         if not stack:

@@ -56,7 +56,7 @@ def move_ties(state: State, cluster: int, origin: int, target: int) -> None:
 
 @helper
 def move_product_hops(state: State, cluster: int, origin: int, target: int) -> None:
-    """As `move_ties`, for the products' own loads, which ties do not tell apart."""
+    """Redirect a moving cluster's trips in the products' own loads. `move_ties` cannot, as a tie mixes the products."""
     model, station, travel = state.model, state.now.station, state.model.travel
     for touch in range(model.first_touch[cluster], model.first_touch[cluster + 1]):
         hop = model.touches[touch]

@@ -10,7 +10,10 @@ from fas_solvers.state.rules import note_best, reload
 
 _ADJUST_EVERY = 128
 _REBUILD_EVERY = 512
-"""Moves for each cluster. A rebuild clears rounding errors, and lets the chains follow the chosen sequences."""
+"""The moves for each cluster between two rebuilds of the tables.
+
+A rebuild clears rounding errors, and lets the chains follow the chosen sequences.
+"""
 
 
 @helper

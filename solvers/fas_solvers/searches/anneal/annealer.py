@@ -22,13 +22,16 @@ from fas_solvers.state.model import Cell, finest_cell
 from fas_solvers.state.search_state import State, new_state
 
 _ROUND_SECONDS = 0.22
-"""For a cell of 200 clusters."""
+"""The usual length of a round for a cell of 200 clusters."""
 _BATCH_SECONDS = 0.002
 _SETTING_UP_SECONDS = 2e-7
-"""For each hop or step. A huge cell is not annealed if that alone would outlast the limit."""
+"""The time to set up, for each hop or step. A huge cell is not annealed if that alone would outlast the limit."""
 _COARSENING = threading.Lock()
 _COARSENING_SECONDS = 3e-6
-"""For each hop, generously. It cannot be interrupted, so it is not begun shortly before the end."""
+"""A generous estimate of the time to coarsen, for each hop.
+
+Coarsening cannot be interrupted, so it is not begun shortly before the end.
+"""
 
 
 def anneal_sequences(state: State) -> None:
@@ -50,7 +53,7 @@ def anneal_sequences(state: State) -> None:
 
 
 def anneal_briefly(state: State) -> None:
-    """One short round of every kind of move."""
+    """Anneal for one short round, with every kind of move."""
     annealing = new_annealing(state, tuning_for(state.model, grain=grain_of(state.model)))
     moves = min(100_000, 300 * state.model.clusters)
     annealing.progress, annealing.pace = 0.3, 0.7 / max(1, moves)
@@ -59,7 +62,10 @@ def anneal_briefly(state: State) -> None:
 
 @lru_cache(maxsize=1)
 def _coarse_cell(cell: Cell) -> Cell | None:
-    """None under a tight limit on moves, which merged clusters would spend too freely."""
+    """The coarse cell, if one helps.
+
+    There is none under a tight limit on moves, which merged clusters would spend too freely.
+    """
     if cell.model.by_product:
         return None
     return None if 2 * cell.model.max_moves < np.count_nonzero(cell.problem.current_station >= 0) else coarsen(cell)
@@ -139,7 +145,7 @@ class Annealer:
         return None if cell is None else self._new_level(cell, new_state(cell.model, new_rng(*self._seeds, True)))
 
     def warm_up(self, budget: Budget) -> None:
-        """A short round for a good plan early, unless there has been one."""
+        """Run a short round to have a good plan early, unless that has been done."""
         if not self._is_warm and budget.open() and self._has_time(budget):
             self._is_warm = True
             self._round(budget.part(0.03, self._usual(budget)), reheat=self._context.starting_plan is not None)
@@ -150,13 +156,13 @@ class Annealer:
         return budget.counted or _SETTING_UP_SECONDS * size < 0.05 + self._context.time_left()
 
     def _usual(self, budget: Budget) -> float:
-        """A round's length grows with the cell, and slowly with the time at hand."""
+        """The usual length of a round, in seconds. It grows with the cell, and slowly with the time at hand."""
         stretch = 0.7 if self._cell.model.by_product else 3.5 if self._has_many_spares else 1.0
         usual = stretch * _ROUND_SECONDS * (max(1, self._cell.model.clusters) / 200) ** 2
         return float(max(0.002, usual * max(1.0, budget.left() / (10 * usual)) ** 0.3))
 
     def run(self, budget: Budget) -> None:
-        """Fresh rounds for the layout at large, then reheats of the best."""
+        """Run fresh rounds, which settle the layout at large, and then rounds that reheat the best plan."""
         usual = self._usual(budget)
         self.warm_up(budget)
         while self._is_warm and budget.open():
@@ -178,7 +184,10 @@ class Annealer:
         self._context.report(events={"restart": 1})
 
     def _round_with_spares(self, budget: Budget, best: Plan | None, start: float) -> None:
-        """Many spares change the whole layout. With few, or with little time, they are added to a finished one."""
+        """Run a round in a cell with spare feeders.
+
+        Many spares change the whole layout. With few, or with little time, they are added to a finished layout.
+        """
         ample = budget.left() / self._usual(budget)
         is_thorough = self._has_many_spares and ample > 0.2
         if len(self._cell.model.uses):  # Free routes are slow to settle again once they are heated.
@@ -202,7 +211,7 @@ class Annealer:
         return self._cell.problem.max_feeders is not None and 8 * model.max_spares >= model.clusters
 
     def _cool_whole(self, budget: Budget, start: float, end: float) -> None:
-        """With a feeder for each part."""
+        """Cool the cell in which each part has one feeder, beginning on its coarse version if the start is hot."""
         fine = self._fine
         coarse = self._coarse if budget.gauge() > _COARSENING_SECONDS * len(fine.cell.model.hop_from) else None
         if coarse and start < 0.45 and not self._context.should_stop():

@@ -16,17 +16,17 @@ from fas_solvers.state.search_state import State
 class Softness(Record):
     state: State
     soft: Floats
-    """[product] The 4-norm of its loads, and their sum in `total`, before the open trial."""
+    """[product] The 4-norm of its loads before the open trial. `total` is the sum of these."""
     first_cluster: Ints
     clusters: Ints
-    """Those of a product."""
+    """The clusters of each product."""
     listed: Ints
     """[product] Its number among the listed ones, or -1."""
     rows: FloatTable
     """Room to work in."""
     total: float = 0.0
     share: float = 0.0
-    """How much of the energy that is."""
+    """The share of the energy that comes from the norms."""
 
 
 def new_softness(state: State) -> Softness:

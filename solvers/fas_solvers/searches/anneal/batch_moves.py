@@ -12,11 +12,11 @@ from fas_solvers.searches.anneal.random_moves import keep_move_limit
 from fas_solvers.state.rules import choose, overflow
 
 _RIVALS = 2
-"""The cluster that moves is that at the busiest station, of one and so many more."""
+"""How many more clusters are drawn besides the first. Of all those drawn, the one at the busiest station moves."""
 _TRADES, _TWO_FOR_ONE = 75, 12
-"""Percentages."""
+"""The percentage of moves that are trades, and of trades that take two clusters for one."""
 _NEAR = 0.6
-"""What other sequences may hope to save, in first temperatures."""
+"""What other sequences may hope to save, as a multiple of the first temperature."""
 
 
 @helper
@@ -77,7 +77,10 @@ def _draw(annealing: Annealing, product: int) -> int:
 
 @helper
 def _send_step(annealing: Annealing, cluster: int, origin: int, target: int) -> None:
-    """Alone if its part has a feeder there, and else half of the time with the whole feeder."""
+    """Shift a step.
+
+    It goes alone if its part has a feeder at the target, and else half of the time with its whole feeder.
+    """
     state, shared = annealing.state, annealing.state.model.shared[cluster]
     is_alone = shared < 0 or state.sharing[shared, target] > 0 or pick(state.rng, 2) == 0
     send(annealing, cluster, origin, target, 0 if is_alone else 100)
@@ -85,7 +88,7 @@ def _send_step(annealing: Annealing, cluster: int, origin: int, target: int) -> 
 
 @helper
 def _evenest_sequence(annealing: Annealing, listed: int) -> int:
-    """The one under which the product's loads add least to the energy."""
+    """The listed sequence under which the product's loads add least to the energy."""
     state, model, rows = annealing.state, annealing.state.model, annealing.softness.rows
     best: int = state.now.choice[listed]
     for station in range(model.stations):
@@ -107,7 +110,7 @@ def _evenest_sequence(annealing: Annealing, listed: int) -> int:
 
 @helper
 def _add_transport(annealing: Annealing, sequence: int, row: int, sign: float) -> bool:
-    """Gives whether it makes no forbidden trip."""
+    """Add a sequence's trips to a row of loads. Returns whether it makes no forbidden trip."""
     model, station, forbidden = annealing.state.model, annealing.state.now.station, 0
     flow = sign * model.listed_demand[model.sequence_product[sequence]]
     for hop in range(model.first_hop[sequence], model.first_hop[sequence + 1]):

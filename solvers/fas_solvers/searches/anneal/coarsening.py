@@ -17,8 +17,8 @@ _SIZE = 0.38
 def coarsen(cell: Cell) -> Cell | None:
     """Merge clusters along their closest ties.
 
-    None if that saves too little. Clusters under a rule of their own stay single, so no merged cluster is hard to
-    place.
+    Returns None if that saves too little. Clusters under a rule of their own stay single, so that no merged cluster is
+    hard to place.
     """
     model, clusters = cell.model, cell.model.clusters
     work = least_work(model)

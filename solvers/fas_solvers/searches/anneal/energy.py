@@ -35,10 +35,10 @@ class Annealing(Record):
     tuning: Tuning
     softness: Softness
     pull: RowTable
-    """[cluster, station] The price of it there, plus the travel of its ties if it stood there; BARRED if not allowed.
+    """[cluster, station] The price of its work there, plus the travel of its ties if it stood there.
 
-    The difference of two entries is what a move adds to the total load. This only selects moves, so single precision
-    will do: the state values each move exactly before it is accepted.
+    It is BARRED where the cluster is not allowed. The difference of two entries is what a move adds to the total load.
+    The table only selects moves, so single precision will do: the state values each move exactly before it is accepted.
     """
     base_pull: RowTable
     leaving: RowTable
@@ -47,7 +47,11 @@ class Annealing(Record):
     rows: RowTable
     """Room to work in."""
     chain: IntTable
-    """[cluster] Itself, then always the cluster most strongly tied to those before; at the end the blank cluster."""
+    """[cluster] The clusters that may move with it.
+
+    The row starts with the cluster itself, goes on with the one most strongly tied to those before, and ends with the
+    blank cluster.
+    """
     bond: FloatTable
     """[cluster] The flow between each link of its chain and those before."""
     tied: Floats
@@ -60,14 +64,17 @@ class Annealing(Record):
     candidates: Ints
     """[block of LANES stations] Room for a bit for each station that a move may go to."""
     boost: Floats
-    """[station] Multiplies the weight there. It grows while the station is the bottleneck, so none stays stuck."""
+    """[station] A factor on the weight of its excess.
+
+    It grows while the station is the bottleneck, so that none stays stuck.
+    """
     price: Floats
-    """[station] What its load counts. It rises where load gathers, as at a fast station."""
+    """[station] The price of its load. It rises where load gathers, as at a fast station."""
     is_usable: Ints
     slot_price: Floats
-    """[station] For each slot in use there. It rises while the station lacks some."""
+    """[station] The price of each slot in use there. It rises while the station lacks slots."""
     slot_weight: Floats
-    """[station] For each slot that it lacks."""
+    """[station] The penalty for each slot that it lacks."""
     stops: IntTable
     """[free product, station] How many of its steps are done there."""
     is_loose: Ints
@@ -76,9 +83,9 @@ class Annealing(Record):
     """Draws from the exponential distribution: times the temperature, how much a move may add to the energy."""
 
     move_price: float = 0.0
-    """For each feeder that is away from its current station. It rises while too many are."""
+    """The price of each feeder that is away from its current station. It rises while too many are."""
     spare_price: float = 0.0
-    """Likewise for each spare feeder. It never falls to nothing, so that none is kept for no gain."""
+    """The price of each spare feeder. It never falls to nothing, so that no spare is kept for no gain."""
     repriced: int = 0
     """The cluster whose pull took in the prices last."""
     energy: float = 0.0
@@ -91,15 +98,15 @@ class Annealing(Record):
     move_weight: float = 0.0
     spare_weight: float = 0.0
     trip_weight: float = 0.0
-    """For each clash, each move or spare too many, and each forbidden trip."""
+    """The penalties for each clash, for each move or spare too many, and for each forbidden trip."""
     record: float = np.inf
     """The best max load known from elsewhere."""
     progress: float = 0.0
-    """From 0, the hottest, to 1."""
+    """How far the round has cooled, from 0, the hottest, to 1."""
     pace: float = 0.0
     """What each move adds to the progress."""
     moves: int = 0
-    """Since the last restart."""
+    """The moves tried since the last restart."""
 
 
 def new_annealing(state: State, tuning: Tuning) -> Annealing:
@@ -193,7 +200,7 @@ def settle(annealing: Annealing, after: float, allowance: float) -> None:
 
 @helper
 def _accept(annealing: Annealing) -> None:
-    """A trial of the annealer shifts no cluster twice."""
+    """Keep the open trial, and bring the tables up to date. A trial of the annealer shifts no cluster twice."""
     state, journal = annealing.state, annealing.state.journal
     for entry in range(journal.clusters):
         cluster, origin = journal.cluster[entry], journal.cluster_station[entry]

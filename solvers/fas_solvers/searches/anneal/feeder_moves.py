@@ -42,7 +42,7 @@ def move_feeders(annealing: Annealing) -> None:
 
 @helper
 def other_feeder(annealing: Annealing, cluster: int) -> int:
-    """The station of another feeder that it shares, or else its own."""
+    """The station of another feeder that the cluster shares, or else its own station."""
     state, model, shared = annealing.state, annealing.state.model, annealing.state.model.shared[cluster]
     origin: int = state.now.station[cluster]
     if shared < 0 or state.feeders[shared] < 2:
@@ -55,7 +55,10 @@ def other_feeder(annealing: Annealing, cluster: int) -> int:
 
 @helper
 def send(annealing: Annealing, cluster: int, origin: int, target: int, percent: int) -> None:
-    """Shift a cluster, and with this chance each other that uses its feeder. None goes twice in a trial."""
+    """Shift a cluster.
+
+    Each other cluster that uses its feeder goes along with this chance, but none goes twice in a trial.
+    """
     state, model = annealing.state, annealing.state.model
     if not (stood_at(annealing, cluster, origin) and model.allowed[cluster, target]):
         return
@@ -70,7 +73,10 @@ def send(annealing: Annealing, cluster: int, origin: int, target: int, percent: 
 
 @helper
 def make_room(annealing: Annealing, origin: int, crowded: int) -> None:
-    """Drop a spare there, or send a feeder back. Of a few, it takes the one with fewest steps."""
+    """Free slots at the crowded station, by dropping a spare or sending a feeder back.
+
+    Of a few feeders, it takes the one with the fewest steps.
+    """
     state, model, count = annealing.state, annealing.state.model, annealing.member_count[crowded]
     best, fewest = 0, model.clusters + 1
     for _ in range(1 + pick(state.rng, 3)):
@@ -84,7 +90,7 @@ def make_room(annealing: Annealing, origin: int, crowded: int) -> None:
 
 @helper
 def _drop_spare(annealing: Annealing, cluster: int, new: int) -> None:
-    """One of a part that has too many, or else of the next part from this cluster on that has a spare."""
+    """Drop a spare of a part that has too many, or else of the next part from this cluster on that has a spare."""
     state, model = annealing.state, annealing.state.model
     if state.feeders_over and state.journal.clusters and model.shared[state.journal.cluster[0]] >= 0:
         shared = model.shared[state.journal.cluster[0]]

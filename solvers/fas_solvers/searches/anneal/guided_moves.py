@@ -14,7 +14,7 @@ _RELIEF = 0.15
 _PARTNERS = 5
 """How many chains are considered for making room."""
 _ONWARD = 10
-"""The percentage of those that look for a third station rather than go back."""
+"""The percentage of those chains that look for a third station, rather than go to where the first chain came from."""
 
 
 @helper
@@ -45,7 +45,7 @@ def guided_move(annealing: Annealing, cluster: int, allowance: float) -> tuple[b
 
 @helper
 def _has_room_for_spare(annealing: Annealing, cluster: int, target: int) -> bool:
-    """Whether it can go there without giving its part a feeder too many."""
+    """Whether a cluster can go to the target without giving its part a feeder too many."""
     state, shared = annealing.state, annealing.state.model.shared[cluster]
     if shared < 0 or state.sharing[shared, target] or state.sharing[shared, state.now.station[cluster]] == 1:
         return True
@@ -54,7 +54,11 @@ def _has_room_for_spare(annealing: Annealing, cluster: int, target: int) -> bool
 
 @helper
 def _aim(annealing: Annealing, cluster: int, longest: int, slack: float) -> tuple[int, int]:
-    """How much of a cluster's chain stands with it, and a station where that adds less than `slack`, or -1."""
+    """Choose a move.
+
+    Returns how much of the cluster's chain stands with it, and a station where that much adds less than `slack` to the
+    energy, or -1 if there is none.
+    """
     state, origin = annealing.state, annealing.state.now.station[cluster]
     add_rows(annealing.rows, SUM, annealing.pull, cluster, annealing.pull, cluster, 0.0)
     length = 1

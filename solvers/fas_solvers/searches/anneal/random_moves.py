@@ -65,7 +65,7 @@ def _some_step(annealing: Annealing, cluster: int) -> int:
 
 @helper
 def some_station(annealing: Annealing, cluster: int) -> int:
-    """Its home, a station on the route of one of its products, or any that it is allowed at."""
+    """Draw a target for a cluster: its home, a station on the route of one of its products, or any allowed station."""
     state, model = annealing.state, annealing.state.model
     kind, ties = pick(state.rng, 8), state.last_tie[cluster] - state.first_tie[cluster]
     station: int = model.stations

@@ -56,14 +56,20 @@ def routed_move(annealing: Annealing, cluster: int, allowance: float) -> bool:
 
 @helper
 def _penalty(annealing: Annealing, station: int, load: float, slots: int) -> float:
-    """For a station's excess and its lack of slots, with so much more of each."""
+    """The penalty for a station's excess and its lack of slots, if it had so much more load and so many more slots in
+    use.
+    """
     state = annealing.state
     return excess(annealing, station, state.load[station] + load) + lack(annealing, station, slots)
 
 
 @helper
 def _estimate(annealing: Annealing, cluster: int, target: int, most: float) -> tuple[float, float]:
-    """What a move adds to the priced total load, or else at least `most`; and the travel that its station is spared."""
+    """Estimate a move.
+
+    Returns what it adds to the priced total load, and the travel that its station is spared. The sum is cut short once
+    it reaches `most`.
+    """
     state, model, origin = annealing.state, annealing.state.model, annealing.state.now.station[cluster]
     added, freed = annealing.pull[cluster, target] - annealing.pull[cluster, origin], 0.0
     for use in range(model.first_use[cluster], model.first_use[cluster + 1]):

@@ -31,7 +31,7 @@ class Tuning(Record):
     """How many stations share the load."""
     prices_slots: bool
     prices_moves: bool
-    """Whether these are scarce."""
+    """Whether slots, and whether moves, are scarce enough to get a price."""
 
     # Out of MIX moves, those below each mark in turn are of its kind; the rest are guided.
     feeder: int
@@ -46,7 +46,7 @@ class Tuning(Record):
 
 
 def tuning_for(model: Model, *, floor: float = 0.0, step: float = 0.0, coarse: bool = False, grain: float) -> Tuning:
-    """`grain` is from `grain_of` the whole cell, so that a coarse cell cools on the same scale."""
+    """The settings for a model. `grain` is `grain_of` the whole cell, so that a coarse cell cools on the same scale."""
     free = len(model.uses) / max(1, len(model.uses) + _expected_hops(model))
     tied = len(model.hop_from) + len(model.uses) > 0
     travels = tied and bool(model.travel.any())
@@ -81,7 +81,9 @@ def tuning_for(model: Model, *, floor: float = 0.0, step: float = 0.0, coarse: b
 
 
 def _shares(model: Model, free: float, *, coarse: bool, travels: bool) -> list[float]:
-    """Of the moves of feeders, random moves, changes of sequence and of route, and exchanges."""
+    """The shares of five kinds of move: moves of feeders, random moves, changes of sequence, changes of route, and
+    exchanges.
+    """
     choices = len(model.sequence_product) - len(model.listed_demand)
     sequence = min(0.2, 0.28 * choices / max(1, model.clusters)) * (1 - free)
     # An exchange costs as much as shifting two stations' clusters.

@@ -16,15 +16,15 @@ _SLACK = 0.035
 """The share by which the target exceeds the mean load at first."""
 _QUENCH = 15.0
 _CURVE = 8.0
-"""The weight on an excess has doubled where that is the mean load over this."""
+"""The weight on an excess has doubled where the excess is the mean load divided by this."""
 _BOOST_DECAY = 0.008
 _FIRST_BROKEN, _LAST_BROKEN = 0.75, 0.15
 """A weight settles where its kind of rule is broken for this share of the time."""
 _STATION_SHARE = 0.25
-"""One station may lack slots, or there may be spares too many, for this share of that."""
+"""A factor on that share of the time, for one station's lack of slots and for having too many spares."""
 _WEIGHT_RATE, _LOAD_RATE, _SLOT_RATE, _MOVE_RATE = 0.016, 0.06, 0.02, 0.09
 _LEAST_SPARE_PRICE = 0.6
-"""In temperatures."""
+"""The least price of a spare feeder, as a multiple of the temperature."""
 _REPRICED_AT_ONCE = 4
 
 
@@ -56,7 +56,10 @@ def adjust(annealing: Annealing) -> None:
 
 @helper
 def _adjust_rules(annealing: Annealing, share: float, most: float) -> None:
-    """Each kind has a weight of its own, so that one which is hard to mend does not freeze the others."""
+    """Adapt the weights of the broken rules.
+
+    Each kind of rule has its own, so that one which is hard to mend does not freeze the others.
+    """
     state, least = annealing.state, annealing.temperature
     annealing.clash_weight = _adapted(annealing.clash_weight, state.clashes, share, least, most)
     annealing.trip_weight = _adapted(annealing.trip_weight, state.forbidden_trips, share, least, most)
@@ -69,7 +72,11 @@ def _adjust_rules(annealing: Annealing, share: float, most: float) -> None:
 
 @helper
 def _adapted(weight: float, broken: int, share: float, least: float, most: float) -> float:
-    """If even a weight that outdoes any load cannot mend a rule, the search is cornered, and starts again lightly."""
+    """The next weight of a rule.
+
+    If even a weight that outdoes any load cannot mend the rule, the search is cornered, and the weight starts again
+    from the least.
+    """
     weight *= 1 + _WEIGHT_RATE * ((broken > 0) - share)
     return weight if least < weight < most else least
 

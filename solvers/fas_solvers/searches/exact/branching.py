@@ -24,7 +24,7 @@ _SPLIT_DEPTH = 6
 
 class Tree(Record):
     state: State
-    """Holds the decisions above `depth`. Its loads count the sequences of decided products only."""
+    """The state, which holds the decisions above `depth`. Its loads count the sequences of decided products only."""
     clusters: Ints
     """[level] The cluster that is placed there."""
     work_below: Floats
@@ -39,7 +39,7 @@ class Tree(Record):
     cost: FloatTable
     """[sequence, station] The transport that it would add there, by its hops between placed clusters."""
     length: Floats
-    """[sequence] The sum of that."""
+    """[sequence] The sum of its row in `cost`."""
     forbidden_hops: Ints
     stops: IntTable
     """[free product, station] How many of its steps are placed there and not yet taken."""
@@ -50,16 +50,19 @@ class Tree(Record):
     """[level] The branch being explored, counted from 0."""
     share: int
     shares: int
-    """This walk takes one of `shares` parts of the tree."""
+    """This walk takes the part numbered `share`, of `shares` parts of the tree."""
     limit: float = math.inf
     depth: int = 0
     era: int = 0
-    """Changes with the placement and with the limit, which makes `seen` forget."""
+    """A number that changes with the placement and with the limit, so that older entries of `seen` no longer match."""
 
 
 @kernel
 def explore(tree: Tree, nodes: int) -> tuple[int, int]:
-    """Walk on for at most this many nodes. Give why it paused and the nodes visited; a find is in `state.best`."""
+    """Walk on for at most this many nodes.
+
+    Returns why the walk paused, and the nodes visited. A plan that it has found is in `state.best`.
+    """
     state = tree.state
     levels = len(tree.tried) - 1
     for visited in range(nodes):
@@ -122,7 +125,10 @@ def _next_station(tree: Tree, level: int) -> bool:
 
 @helper
 def _is_ours(tree: Tree, level: int, station: int) -> bool:
-    """Of plans that mirror each other only the first is walked, and of those only this walk's share."""
+    """Whether this walk takes a branch.
+
+    Of plans that mirror each other only the first is walked, and of those only this walk's share.
+    """
     unbroken = tree.unbroken[level]
     for symmetry in range(len(tree.mirror) if unbroken else 0):
         if unbroken >> symmetry & 1 and tree.mirror[symmetry, station] != station:
@@ -140,7 +146,10 @@ def _is_ours(tree: Tree, level: int, station: int) -> bool:
 
 @helper
 def _next_step(tree: Tree, level: int, position: int) -> bool:
-    """Steps in a row at one station are taken in one sequence only, as no other changes any load."""
+    """Go on to the next step that may stand at a position.
+
+    Steps in a row at one station are taken in one sequence only, as no other changes any load.
+    """
     state, model = tree.state, tree.state.model
     if model.step_cluster[position] == model.clusters:
         return bool(tree.tried[level] == 0)
@@ -194,7 +203,10 @@ def _place(tree: Tree, cluster: int, station: int, sign: int) -> None:
 
 @helper
 def _add_stop(tree: Tree, step: int, station: int, sign: int) -> None:
-    """A precedence needs a way from the earlier station to the later one, whatever lies between."""
+    """Count a step in or out at a station.
+
+    A precedence needs a way from the earlier station to the later one, whatever lies between.
+    """
     state, model = tree.state, tree.state.model
     product = model.free_product[model.step_product[step]]
     _count_stop(tree, model.step_product[step], station, sign)
@@ -259,7 +271,10 @@ def _hopeless(tree: Tree) -> bool:
 
 @helper
 def _least_transport(tree: Tree, product: int) -> float:
-    """What a free product must still add: it leaves every stop but its last. Infinite if two cannot bear that."""
+    """The least transport that a free product must still add, as it leaves every stop but its last.
+
+    It is infinite if two of its stops cannot bear a departure.
+    """
     state, model = tree.state, tree.state.model
     trip, trips, unable = model.free_demand[product] * tree.shortest_trip, tree.stop_count[product] - 1, 0
     if trips < 0:

@@ -109,7 +109,10 @@ class Proof:
 
 
 def _branching_clusters(model: Model) -> IntArray:
-    """Clusters with no choice first; then always the one that is heaviest and most tied to those before it."""
+    """The clusters in the order in which they are placed.
+
+    Those with no choice come first, and then always the one that is heaviest and most tied to those before it.
+    """
     urge = least_work(model) + 1e6 * (model.option_count == 1)
     urge += 1e-6 * (model.slots + np.diff(model.first_group))
     flows = 4 * expected_flows(model) * model.travel.max()
@@ -123,7 +126,10 @@ def _branching_clusters(model: Model) -> IntArray:
 
 
 def _adds_up_safely(problem: Problem, load: float) -> bool:
-    """Adding and taking away a time that dwarfs the load leaves rounding errors, unless the numbers are whole."""
+    """Whether loads of this size can be trusted.
+
+    Adding and taking away a time that dwarfs the load leaves rounding errors, unless the numbers are whole.
+    """
     longest_trip = problem.travel[np.isfinite(problem.travel)].max() * problem.demand.max(initial=0.0)
     largest, step = max(longest_trip, problem.work[problem.allowed].max(initial=0.0)), load_step(problem)
     whole = step > 0 and (step * 1024).is_integer() and largest < 2**40

@@ -29,7 +29,10 @@ from fas_solvers.state.rules import (
 from fas_solvers.state.search_state import State, new_state
 
 _HURRIED_SECONDS = 2e-8
-"""For each station that a hurried cluster looks at, generously: time that is left over goes to care again."""
+"""A generous estimate of the time for each station that a hurried cluster looks at.
+
+If time is left over, later clusters are placed with care again.
+"""
 _PULL = 8.0
 """In a hurry, how many times a cluster's travel to its closest mate counts against the load of a station."""
 
@@ -56,9 +59,10 @@ def construct(
     should_stop: Callable[[], bool] = lambda: False,
     time_left: Callable[[], float] = lambda: math.inf,
 ) -> State:
-    """Feeders stay where they stand today. On a tight cell the result may break rules.
+    """Build a state by placing the clusters one at a time.
 
-    In a huge cell, it hurries over as many clusters as it takes to end in time, and over all the rest if told to stop.
+    Feeders stay where they stand today, and on a tight cell the result may break rules. In a huge cell, it hurries over
+    as many clusters as it takes to end in time, and over all the rest if told to stop.
     """
     state = new_state(model, rng)
     state.now.station[:-1] = model.home
@@ -92,7 +96,11 @@ def complete(state: State, should_stop: Callable[[], bool], time_left: Callable[
 
 
 def _ranks(model: Model) -> Ints:
-    """Hard cases go first: few stations to choose from, then wide feeders. Where trips are one-way, early ones do."""
+    """[cluster] Its rank.
+
+    Hard cases go first: those with few stations to choose from, and then wide feeders. Where trips are one-way, the
+    clusters that products use early go first.
+    """
     keys = [model.slots, -model.option_count]
     if model.any_forbidden:
         hop_time = np.arange(len(model.hop_from)) - model.first_hop[model.hop_sequence]
@@ -146,7 +154,10 @@ def _take_next(builder: Builder) -> int:
 
 @helper
 def _closest_mate(state: State, cluster: int, placed: bool) -> tuple[int, float]:
-    """Of the placed clusters or of the others, the one with the greatest flow to or from this, and that flow; or -1."""
+    """The cluster with the greatest flow to or from this one, or -1, and that flow.
+
+    It looks among the placed clusters, or among the others.
+    """
     model, mate, most = state.model, -1, 0.0
     for tie in range(state.first_tie[cluster], state.last_tie[cluster]):
         other, flow = state.tie_cluster[tie], state.tie_out[tie] + state.tie_in[tie]
@@ -164,7 +175,10 @@ def _closest_mate(state: State, cluster: int, placed: bool) -> tuple[int, float]
 
 @helper
 def _quick_station(state: State, cluster: int) -> int:
-    """One with room and little load, near its closest mate. Where trips are one-way, near may be out of reach."""
+    """A station with room and little load, near the cluster's closest mate.
+
+    Where trips are one-way, a near station may be out of reach.
+    """
     model, least = state.model, math.inf
     mate, flow = _closest_mate(state, cluster, True)
     anchor = state.now.station[mate] if mate >= 0 and not model.any_forbidden else model.stations
@@ -179,7 +193,10 @@ def _quick_station(state: State, cluster: int) -> int:
 
 @helper
 def _best_station(builder: Builder, cluster: int) -> int:
-    """Fewest broken rules, then least load added, with load above the fair share counting several times."""
+    """The station where a cluster breaks the fewest rules, and then adds the least load.
+
+    Load above the fair share counts several times.
+    """
     state, model = builder.state, builder.state.model
     best, fewest, least = 0, math.inf, math.inf
     for option in range(model.option_count[cluster]):

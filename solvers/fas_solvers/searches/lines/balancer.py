@@ -41,7 +41,10 @@ class Balancer:
         self._take_course(changes=0)
 
     def run(self, budget: Budget) -> None:
-        """Other courses are tried with narrow beams. With only one, it ends when no limit is left to try."""
+        """Lower the max load with ever wider beams, and try other courses with narrow ones.
+
+        If there is only one course, it ends when no limit is left to try.
+        """
         sweeps, has_choice = -1, not has_one_course(self._cell.model)
         while budget.open() and (self._sweeps > sweeps or has_choice):
             sweeps = self._sweeps
@@ -87,7 +90,7 @@ class Balancer:
         self._take_course(changes=0)
 
     def _take_course(self, changes: int) -> None:
-        """That of the job's best plan, but for so many products."""
+        """Take the course of the job's best plan, with that of about so many products drawn afresh."""
         if (best := self._context.best_plan) is not None:
             self._reporter.adopt(best)
         course = course_of(self._cell, self._state.now, self._random, changes)
@@ -100,7 +103,10 @@ class Balancer:
         """A limit that any station meets."""
 
     def bisect(self, budget: Budget, reach: float = math.inf) -> None:
-        """Narrow beams search the whole range of limits, wide ones first try to gain a little."""
+        """Bisect on the load limit at the present width.
+
+        Narrow beams search the whole range of limits, and wide ones first try to gain a little.
+        """
         context, low, leaps = self._context, 0.0, 3
         finest = max(self._step, 1e-5 * context.lower_bound) or 1e-5 * self._ceiling or 1.0
         reach = 1 if self._width > 16 else reach

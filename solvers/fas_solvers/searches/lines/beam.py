@@ -30,7 +30,11 @@ class Sweep:
 def sweep(
     line: Line, guide: Guide | None, limit: float, width: int, effort: int, random: np.random.Generator, budget: Budget
 ) -> Sweep:
-    """Keep `width` ways at each station, and try about `effort` loads of the next station for each."""
+    """Load the stations in turn, none above the limit.
+
+    It keeps `width` partial plans, called *ways*, at each station, and tries about `effort` loads of the next station
+    for each.
+    """
     least_work, count = line.work.min(axis=1), len(line.stations)
     if not least_work.max() <= limit:
         return Sweep(None, complete=True)
@@ -80,7 +84,11 @@ def sweep(
 
 
 def _priority_ranking(line: Line, work: FloatArray, tail: FloatArray, random: np.random.Generator) -> IntArray:
-    """Long tasks and those with much behind them first, by a mix that chance varies; never before an earlier one."""
+    """The tasks in the order in which they are tried.
+
+    Long tasks and those with much work behind them come first, by a random mix of the two, but no task comes before one
+    that it must follow.
+    """
     mix = random.random()
     priority = mix * work / (work.max() or 1) + (1 - mix) * tail / (tail.max() or 1) + 0.2 * random.random(len(work))
     if line.moves.any():  # A station is filled from those that stand there today, and only then from later ones.
@@ -161,7 +169,7 @@ def _new_enumerator(
 
 
 def _select(enumerator: Enumerator, width: int) -> IntArray:
-    """The best children that differ."""
+    """The best `width` children, no two of which place the same tasks."""
     # Of two ways to place the same tasks, the one with fewer moves can do all that the other can.
     fewest_first = np.argsort(enumerator.child_moves[: enumerator.child_count], kind="stable")
     distinct = fewest_first[np.unique(enumerator.child_mark[fewest_first], return_index=True)[1]]

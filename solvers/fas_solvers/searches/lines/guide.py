@@ -21,7 +21,10 @@ class Guide:
     weights: FloatArray
     """[station]"""
     burden: FloatArray
-    """[task, station] Its sum over the tasks left after a station is at most the later stations' weighted load."""
+    """[task, station] What it leaves for the later stations if it is not placed by then.
+
+    The sum over the tasks left is at most the later stations' weighted load.
+    """
     place: FloatArray
     """[task] How far along the line the programme puts it."""
     regret: FloatArray

@@ -16,7 +16,7 @@ from fas_solvers.state.model import Cell
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """Stations are in the direction of travel.
+    """A cell seen as a row of stations in the direction of travel.
 
     Clusters that the sequences hold at one station are merged into a *task*.
     """
@@ -27,10 +27,10 @@ class Line:
     """[station, product] The least transport that a product adds by stopping there on its way."""
     cluster_task: IntArray
     work: FloatArray
-    """[task, station] Infinite where it is not allowed."""
+    """[task, station] Its work there, which is infinite where it is not allowed."""
     slots: IntArray
     uses: BoolArray
-    """[task, product]"""
+    """[task, product] Whether the product uses it."""
     graph: Graph
     groups: IntArray
     """[entry, 2] A task, and an `apart` group that it is in."""
@@ -73,7 +73,10 @@ class Line:
 
 
 def is_line(cell: Cell) -> bool:
-    """Whether some trip between stations in use is forbidden. Branches and two-way stretches are put in a row."""
+    """Whether the beam search applies, because some trip between stations in use is forbidden.
+
+    It puts branches and two-way stretches in a row.
+    """
     if not abilities.BEAM_SEARCH.covers(cell.problem):
         return False
     stations = _stations(cell)

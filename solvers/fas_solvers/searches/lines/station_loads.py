@@ -18,7 +18,10 @@ BITS = 62
 class Enumerator(Record):
     slots: Longs
     least_work: Floats
-    """[task] What it leaves to later stations at least: its work where that is least, or its burden by a guide."""
+    """[task] The least that it leaves to later stations if it is not placed.
+
+    That is its least work, or its burden if there is a guide.
+    """
     merit: Floats
     """[task] What placing it is worth when loads are ranked."""
     bulk: Floats
@@ -37,21 +40,24 @@ class Enumerator(Record):
     counts_moves: bool
     max_moves: int
     most_haste: int
-    """The most moves that one load may spend on tasks from later stations. A low one leaves effort for the rest."""
+    """The most moves that one load may spend on tasks from later stations.
+
+    A low limit leaves more effort for the other loads.
+    """
     most_waste: float
-    """Likewise, the most by which one load may exceed the least work of its tasks."""
+    """The most by which one load may exceed the least work of its tasks."""
     move_price: float
     """What a feeder move takes from the merit."""
 
     # The station being loaded, and what the stations after it can take.
     work: Floats
-    """[task] Infinite where it is not allowed."""
+    """[task] Its work at this station, which is infinite where it is not allowed."""
     due: Ints
     """[task] Whether no later station will do."""
     haste: Ints
     """[task] The moves that it adds by standing here, beyond the fewest that it could still take."""
     delay: Ints
-    """[task] Those that it adds by going further."""
+    """[task] The moves that it adds by going to a later station."""
     toll: Floats
     """[product] The transport that it adds by stopping here."""
     limit: float = 0.0
@@ -62,7 +68,7 @@ class Enumerator(Record):
 
     parents: LongTable
     parent_moves: Ints
-    """Those made, and those that the tasks left cannot avoid."""
+    """[parent] The moves that it has made, and those that its remaining tasks cannot avoid."""
     children: LongTable
     child_moves: Ints
     child_merit: Floats
@@ -72,7 +78,7 @@ class Enumerator(Record):
     tried: int = 0
     """Loads tried by the last call."""
     complete: bool = True
-    """Whether no load has been passed over."""
+    """Whether every possible load has been tried and kept so far."""
 
     # The load being built.
     placed: Longs
@@ -221,7 +227,11 @@ def _add(enumerator: Enumerator, task: int, sign: int) -> None:
 
 @helper
 def _worth_keeping(enumerator: Enumerator, verdict: int) -> bool:
-    """The rest must fit the later stations, and nothing more may fit this one for no move: that could only help."""
+    """Whether the load may be part of a best plan.
+
+    The remaining tasks must fit the later stations. No further task may fit this station without a move, since adding
+    it could only help.
+    """
     if verdict == -2 or enumerator.work_left > enumerator.work_after or enumerator.slots_left > enumerator.room_after:
         return False
     if enumerator.moves + enumerator.moves_of_delay > enumerator.max_moves:

@@ -32,12 +32,18 @@ MOVE, SWAP, RANDOM = range(3)
 KEEP, UNDO, RESTART = range(3)
 _DRAWS = 20
 _REFRESH_EVERY = 64
-"""Kept steps for each cluster. Counting afresh clears rounding errors, and lets the chains follow the sequences."""
+"""The kept steps for each cluster between two recounts.
+
+Counting afresh clears rounding errors, and lets the chains follow the sequences.
+"""
 
 
 @kernel
 def small_step(walk: Walk, kind: int, cluster: int, other: int) -> float:
-    """`other` is a station for a move, and a cluster for a swap. Where a cluster is not allowed, nothing changes."""
+    """Take one step.
+
+    `other` is a station for a move, and a cluster for a swap. Where a cluster is not allowed, nothing changes.
+    """
     state, model = walk.state, walk.state.model
     origin = state.now.station[cluster]
     target = state.now.station[other] if kind == SWAP else other
@@ -62,7 +68,7 @@ def small_step(walk: Walk, kind: int, cluster: int, other: int) -> float:
 
 @helper
 def _move_part(walk: Walk, cluster: int, target: int) -> None:
-    """With all the clusters that share its feeders, so that it is left with one."""
+    """Move a cluster with all those that share its feeders, so that its part is left with one feeder."""
     state, model, shared = walk.state, walk.state.model, walk.state.model.shared[cluster]
     if shared < 0:
         shift(state, cluster, target)
@@ -79,7 +85,10 @@ def present_value(walk: Walk) -> float:
 
 @helper
 def _random_neighbour(walk: Walk) -> None:
-    """Where slots are full most draws break a rule, and another draw is far cheaper than another call from Python."""
+    """Take a random step, drawing again if it breaks more rules.
+
+    Where slots are full most draws do, and another draw is far cheaper than another call from Python.
+    """
     state, tuning = walk.state, walk.annealing.tuning
     broken = breach(state)
     for draw in range(_DRAWS if state.model.clusters else 0):
@@ -215,7 +224,7 @@ def descend(walk: Walk, trials: int) -> bool:
 
 @helper
 def _improve_cluster(walk: Walk, cluster: int) -> int:
-    """Move it, or swap it into a full station. Gives the number of trials."""
+    """Try to move a cluster, or to swap it into a full station. Returns the number of trials."""
     state, model, annealing = walk.state, walk.state.model, walk.annealing
     origin, trials = state.now.station[cluster], 1
     for option in range(model.option_count[cluster]):

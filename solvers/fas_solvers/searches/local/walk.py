@@ -23,7 +23,10 @@ CLOSED, IN_TRIAL, SAVED = range(3)
 class Walk(Record):
     state: State
     annealing: Annealing
-    """For its random moves, with their lists of each station's clusters and their chains. Its energy is not used."""
+    """The walk borrows the annealer's random moves, with their lists of each station's clusters and their chains.
+
+    It does not use the energy.
+    """
     saved: Layout
     spare: Layout
     removed: Ints
@@ -55,7 +58,10 @@ def new_walk(state: State) -> Walk:
 
 @helper
 def cost(walk: Walk) -> float:
-    """The max load alone is a plateau. A high power mean of the loads is near it, and gains from every station."""
+    """A smooth stand-in for the value.
+
+    The max load alone is a plateau, whereas a high power mean of the loads is near it and gains from every station.
+    """
     state = walk.state
     top, total = max_load(state), 0.0
     if state.model.by_product:  # The total load, which is at most `usable` times as much, breaks the plateaus.
@@ -74,7 +80,10 @@ def cost(walk: Walk) -> float:
 
 @helper
 def _stations_cost(walk: Walk) -> float:
-    """Among plans with as many stations, those with some full and some nearly empty are nearer to losing one."""
+    """The cost for the fewest stations.
+
+    Among plans with as many stations, those with some full and some nearly empty are nearer to losing one.
+    """
     state, limit, fill, above = walk.state, walk.state.model.load_limit + 1e-30, 0.0, 0.0
     for station in range(state.model.stations):
         fill += min(1.0, state.load[station] / limit) ** 2
@@ -103,7 +112,7 @@ def list_members(walk: Walk) -> None:
 
 @helper
 def save(walk: Walk) -> None:
-    """Before a step that the state's own trial cannot take back."""
+    """Save the layout, before a step that the state's own trial cannot take back."""
     state = walk.state
     if walk.phase == IN_TRIAL:
         copy_layout(state.now, walk.spare)

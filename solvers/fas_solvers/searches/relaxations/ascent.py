@@ -8,7 +8,7 @@ from fas_solvers.searches.budget import ITERATIONS_PER_SECOND, Budget, charge
 
 _FEWEST_STEPS = 12
 _LONGEST_STEP = 0.05 * ITERATIONS_PER_SECOND
-"""A step cannot be interrupted."""
+"""The most iterations that one step may cost, since it cannot be interrupted."""
 
 
 class Relaxation(Protocol):
@@ -17,13 +17,16 @@ class Relaxation(Protocol):
         """What a step costs, in iterations."""
 
     def step(self, progress: float) -> None:
-        """`progress` runs from 0 to 1, and the steps get finer with it."""
+        """Take one step towards better prices. `progress` runs from 0 to 1, and the steps get finer with it."""
 
     def bound(self) -> float: ...
 
 
 def affordable_steps(effort: int, budget: Budget, usual: int) -> int:
-    """0 if there is no time to get anywhere. A long budget gets some more than usual, but they gain little."""
+    """How many steps the budget allows, or 0 if it is too short to get anywhere.
+
+    A long budget gets some more than usual, but they gain little.
+    """
     affordable = budget.left() * ITERATIONS_PER_SECOND / effort
     if affordable < _FEWEST_STEPS or effort > _LONGEST_STEP or not budget.open():
         return 0
@@ -31,7 +34,10 @@ def affordable_steps(effort: int, budget: Budget, usual: int) -> int:
 
 
 def ascend(relaxation: Relaxation, steps: int, budget: Budget) -> float:
-    """Its bound after these steps, or after fewer and longer ones. Minus infinity if there was no time to get it."""
+    """Raise a relaxation's bound by these steps, or by fewer and longer ones.
+
+    Returns the bound, or minus infinity if there was no time to get one.
+    """
     context = budget.context
     for step in range(steps):
         if not budget.open():

@@ -32,7 +32,7 @@ class Chains(Record):
 
 
 def chains_of(cell: Cell, arcs: IntArray) -> Chains:
-    """The listed products that have a hop, and then the arcs."""
+    """The chains of a cell: those of the listed products that have a hop, and then one for each arc."""
     model = cell.model
     lengths = np.diff(model.first_hop)
     has_hops = lengths > 0
@@ -47,7 +47,7 @@ def chains_of(cell: Cell, arcs: IntArray) -> Chains:
 
 
 def bundled(clusters: IntArray, lengths: IntArray, counts: IntArray, demand: FloatArray) -> Chains:
-    """From each visit's cluster, each chain's length, and each bundle's number of chains."""
+    """Build chains from each visit's cluster, each chain's length, and each bundle's number of chains."""
     chain = owners_of(lengths)
     members, member = np.unique(owners_of(counts)[chain] << 32 | clusters, return_inverse=True)
     is_first = np.zeros(len(clusters), bool)
@@ -70,7 +70,7 @@ class Placing(Record):
     price: FloatTable
     """[member, station]"""
     fare: FloatTable
-    """[origin, destination] For one unit of demand; infinite if the trip is forbidden."""
+    """[origin, destination] The price of the trip for one unit of demand. It is infinite if the trip is forbidden."""
     travel: FloatTable
 
     # With a temperature, each way to place them has odds that fall exponentially with its cost.
@@ -84,7 +84,7 @@ class Placing(Record):
     chance: FloatTable
     """[member, station] The result: how likely it is to stand there."""
     transport: Floats
-    """[station] Likewise, the travel that it can expect."""
+    """[station] The other result: the travel that the station can expect."""
 
     forward: FloatTable
     """[visit of the bundle, station] Room to work in, as are the next two."""
@@ -140,7 +140,10 @@ def weigh_placings(placing: Placing) -> None:
 
 @helper
 def _weigh_arc(placing: Placing, earlier: int, later: int) -> None:
-    """From the prices themselves. Those of a precedence carry the push of all behind it, which is too much for odds."""
+    """Weigh the placings of one arc from the prices themselves.
+
+    The prices of a precedence carry the push of all the work behind it, which is too large to be turned into odds.
+    """
     price, stations, least, total = placing.price, len(placing.fare), math.inf, 1e-300
     for origin in range(stations):
         for station in range(stations):
@@ -161,7 +164,7 @@ def _weigh_arc(placing: Placing, earlier: int, later: int) -> None:
 
 @helper
 def _forward(placing: Placing, bundle: int, chain: int) -> float:
-    """Gives the logarithm of the chain's odds."""
+    """Make the forward pass along a chain. Returns the logarithm of the chain's odds."""
     chains, forward, stations = placing.chains, placing.forward, len(placing.fare)
     base, block = chains.first_visit[chains.first_chain[bundle]], placing.kind[bundle] * stations
     log_odds = 0.0
@@ -183,7 +186,11 @@ def _forward(placing: Placing, bundle: int, chain: int) -> float:
 
 @helper
 def _backward(placing: Placing, bundle: int, chain: int, share: float) -> None:
-    """The rows hold the odds of the rest of the chain: from the next visit, from this one, and times the trip."""
+    """Make the backward pass along a chain.
+
+    The three rows hold the odds of the rest of the chain: from the next visit, from this one, and multiplied by the
+    trip's.
+    """
     chains, forward, rows, stations = placing.chains, placing.forward, placing.rows, len(placing.fare)
     base, block = chains.first_visit[chains.first_chain[bundle]], placing.kind[bundle] * stations
     last = chains.first_visit[chain + 1] - 1
@@ -214,7 +221,10 @@ class Cutting(Record):
     work: Floats
     """[cluster] The shares of a station's slots and of its load that it takes at least."""
     first_pair: Ints
-    """[member] Its pair with an earlier member of its bundle is so far past this as that one is past the first."""
+    """[member] Where its pairs begin.
+
+    Its pair with the bundle's `k`-th member, an earlier one, is `k` places further on.
+    """
     price: Floats
     """[pair]"""
     is_joined: Floats
@@ -255,7 +265,10 @@ def _pair(cutting: Cutting, bundle: int, visit: int, other: int) -> int:
 
 @helper
 def _cut(cutting: Cutting, bundle: int, chain: int) -> float:
-    """`cost` is the least for the chain up to a visit, and `inside` the price of the run from a visit to the last."""
+    """Find the cheapest way to cut a chain.
+
+    `cost` holds the least for the chain up to a visit, and `inside` the price of the run from a visit to the last.
+    """
     chains, first = cutting.chains, cutting.chains.first_visit[chain]
     for last in range(first, chains.first_visit[chain + 1]):
         cutting.inside[last], least = 0.0, math.inf

@@ -18,13 +18,13 @@ _FIRST_RATE, _LAST_RATE = 1.0, 0.08
 
 
 def partition_effort(lengths: IntArray) -> int:
-    """From the lengths of the chains."""
+    """What one step costs, in iterations, for chains of these lengths."""
     return 300 + int(np.square(lengths, dtype=np.int64).sum()) // 100
 
 
 class PartitionRelaxation:
     def __init__(self, chains: Chains, slots: FloatArray, work: FloatArray) -> None:
-        """For each cluster, the shares of a station's slots and of its load that it takes at least."""
+        """`slots` and `work` are the least shares of a station's slots and of its load that each cluster takes."""
         bundle = owners_of(np.diff(chains.first_member))
         before = np.arange(len(bundle)) - chains.first_member[bundle]
         first_pair = starts_of(before)[:-1]
@@ -53,7 +53,7 @@ class PartitionRelaxation:
         )
 
     def bound(self) -> float:
-        """On the trips of the listed products, each times its demand."""
+        """A lower bound on the trips of the listed products, each counted as often as its demand."""
         return self._best
 
     def step(self, progress: float) -> None:

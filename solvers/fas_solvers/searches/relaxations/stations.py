@@ -20,7 +20,7 @@ _HOT, _COLD = 1.0, 0.05
 _FIRST_RATE, _LAST_RATE = 0.12, 0.004
 _MOMENTUM = 0.87
 _WORK_SCALE = 0.2
-"""The scale of a bundle that pays for no trips, in usual clusters' work."""
+"""The scale of a bundle that pays for no trips, as a multiple of a usual cluster's work."""
 
 
 def station_effort(clusters: int, hops: int, stations: int) -> int:
@@ -30,13 +30,13 @@ def station_effort(clusters: int, hops: int, stations: int) -> int:
 @dataclass(frozen=True, eq=False)
 class Places:
     work: FloatArray
-    """[cluster, station] Infinite where it cannot stand."""
+    """[cluster, station] Its work there, which is infinite where it cannot stand."""
     slots: FloatArray
     capacity: FloatArray
     moves: FloatArray
     max_moves: int
     travel: FloatArray
-    """Infinite where a trip is forbidden."""
+    """The travel times, which are infinite where a trip is forbidden."""
 
 
 class StationRelaxation:
@@ -86,12 +86,12 @@ class StationRelaxation:
 
     @property
     def weights(self) -> FloatArray:
-        """[station] Their mean is 1."""
+        """[station] The weight of its load. The mean of the weights is 1."""
         weights: FloatArray = np.exp(self._duals[: len(self._places.capacity)])
         return weights / float(weights.mean())
 
     def prices(self) -> tuple[FloatArray, FloatArray, float]:
-        """By station, each cluster's whole cost and each member's part of it; and what the limits are worth."""
+        """Each cluster's whole cost at each station, each member's part of that cost, and what the limits are worth."""
         places = self._places
         slot_price, move_price = self._usual * self._duals[len(places.capacity) : -1], self._usual * self._duals[-1]
         cost = self.weights * self._work + np.outer(places.slots, slot_price) + move_price * places.moves + self._barred
@@ -130,7 +130,7 @@ class StationRelaxation:
         return np.bincount(self._cells, table.ravel(), self._work.size).astype(float).reshape(self._work.shape)
 
     def _move_duals(self, chance: FloatArray, rate: float) -> None:
-        """A step of Adam, towards even loads and full limits."""
+        """Take a step of the Adam method, towards even loads and fully used limits."""
         places, stations = self._places, chance.shape[1]
         loads = (chance * self._work).sum(axis=0) + self._placing.transport
         slope = np.concatenate(
@@ -153,7 +153,10 @@ def _odds(cost: FloatArray, heat: FloatArray | float) -> FloatArray:
 
 
 def _rounded(demand: FloatArray) -> FloatArray:
-    """To a few bits, so that many bundles share their trips' odds. The bound itself is worked out exactly."""
+    """The demands rounded to a few bits, so that many bundles share their trips' odds.
+
+    The bound itself is worked out exactly.
+    """
     fraction, exponent = np.frexp(demand)
     rounded: FloatArray = np.ldexp(np.round(fraction * 32) / 32, exponent)
     return rounded

@@ -23,7 +23,7 @@ _FADING = 0.997
 
 class Breakout(Record):
     state: State
-    """Only its stations, its choices and what `rules.seat` counts are kept up."""
+    """The state. Only its stations, its choices and what `rules.seat` counts are kept up to date."""
     window: IntTable
     """[cluster, station] Whether it may stand there."""
     first_arc: Ints
@@ -46,7 +46,7 @@ class Breakout(Record):
     group_weight: FloatTable
     """[apart group, station]"""
     stop_weight: FloatTable
-    """[free product, station] For each pair of a step there and one on another branch."""
+    """[free product, station] The weight of each pair of a step there and a step on another branch."""
     move_weight: float = 1.0
     increment: float = 0.3
     """What a broken rule's weight gains. It grows, which is as if all weights faded."""
@@ -57,7 +57,7 @@ class Breakout(Record):
     """[station] Room to work in."""
     closest: Layout
     fewest: float = math.inf
-    """The rules that `closest` breaks."""
+    """How many rules `closest` breaks."""
 
 
 @kernel

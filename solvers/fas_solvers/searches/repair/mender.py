@@ -20,7 +20,7 @@ from fas_solvers.state.rules import reload
 from fas_solvers.state.search_state import State, new_layout, to_plan
 
 _FIRST_TRY, _LONGEST_TRY = 300, 50_000
-"""Sweeps. Each try is a little longer than the last."""
+"""The sweeps of the first try and of the longest. Each try is a little longer than the last."""
 _WORK_PER_BATCH = 200_000
 _CYCLE = 4
 """One try in so many starts from the state as it was given."""
@@ -28,12 +28,18 @@ _WORK_PER_PAIR = 3e3
 
 
 def enough_work(model: Model, most: float) -> float:
-    """For `Mender.mend`. A tiny cell that is not mended in some dozens of tries has no plan."""
+    """A limit on the work of `Mender.mend`.
+
+    A tiny cell that is not mended in some dozens of tries most likely has no plan.
+    """
     return min(most, _WORK_PER_PAIR * (model.clusters + 4) ** 2)
 
 
 class Mender:
-    """Where there is a choice of courses, most tries start on one, and keep to it unless propagation rules it out."""
+    """Mends a state by repeated tries.
+
+    Where there is a choice of courses, most tries start on one, and keep to it unless propagation rules it out.
+    """
 
     def __init__(self, cell: Cell, state: State, *seeds: int) -> None:
         self._cell, self._state, self._random = cell, state, np.random.default_rng(seeds)
@@ -46,9 +52,10 @@ class Mender:
         return windows(self._cell.model)
 
     def mend(self, budget: Budget, *, work: float = math.inf, stays_close: bool = False) -> None:
-        """Until the job has a plan. With a limit on `work`, in clusters looked at, it counts no iterations.
+        """Make tries until the job has a plan.
 
-        `stays_close`: every try starts from the state as it was given.
+        `work` limits the clusters that are looked at, and no iterations are then counted. With `stays_close`, every try
+        starts from the state as it was given.
         """
         context, state, model = budget.context, self._state, self._cell.model
         size = model.clusters + len(model.hop_from) * model.any_forbidden + len(model.earlier) + model.stations

@@ -19,7 +19,7 @@ class Relief(Record):
     weight: Floats
     """[station]"""
     effort: int = 0
-    """Spent so far, in about the cost of one shift."""
+    """The effort spent so far. One shift counts as about 1."""
 
     cluster: int = -1
     target: int = -1
@@ -32,7 +32,10 @@ class Relief(Record):
 
 @kernel
 def relieve(relief: Relief, until: int) -> bool:
-    """Step until this much effort is spent. False if more would be of no use, as when no load is too high."""
+    """Take steps until this much effort is spent.
+
+    Returns False if more would be of no use, as when no load is too high.
+    """
     state, model = relief.state, relief.state.model
     while relief.effort < until:
         worst = 0

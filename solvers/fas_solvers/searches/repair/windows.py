@@ -15,7 +15,7 @@ from fas_solvers.state.model import Model
 
 _ROUNDS = 4
 _EFFORT = 3e7
-"""Entries added up to find the moves that a cluster forces on others. A larger cell goes without."""
+"""The most entries that are added up to find the moves that a cluster forces on others. A larger cell goes without."""
 
 
 def windows(model: Model, course: Course | None = None) -> BoolArray:
@@ -43,7 +43,10 @@ def windows(model: Model, course: Course | None = None) -> BoolArray:
 
 
 def _not_taken(model: Model, window: BoolArray) -> BoolArray:
-    """A cluster with one station left takes room there, and shuts out those that must stand apart from it."""
+    """Narrow the windows by the clusters that have one station left.
+
+    Each takes room there, and shuts out those that must stand apart from it.
+    """
     fixed = window & (window.sum(axis=1) == 1)[:, None]
     free: BoolArray = model.slots[:, None] <= model.capacity[:-1] - model.slots @ fixed
     member = owners_of(np.diff(model.first_group))
@@ -55,9 +58,9 @@ def _not_taken(model: Model, window: BoolArray) -> BoolArray:
 
 
 def _reaching_followers(window: BoolArray, task: IntArray, graph: Graph, reaches: BoolArray) -> BoolArray:
-    """[cluster, station] From there, each cluster that must follow it has a station within reach.
+    """[cluster, station] Whether from there, each cluster that must follow it has a station within reach.
 
-    Sets are bits here.
+    Sets of stations are held as bits here.
     """
     count = window.shape[1]
     reach = _as_bits(reaches)

@@ -35,7 +35,8 @@ class Tabu(Record):
     transport: RowTable
     """[listed product, station] What its trips add there."""
     relief: RowTable
-    """[cluster, station] The most transport that a move of the cluster can take off the station: all of its products'.
+    """[cluster, station] The most transport that a move of the cluster can take off the station, which is all the
+    transport of its products there.
     """
     free_relief: RowTable
     """The part of that which is due to free products."""
@@ -157,7 +158,10 @@ def _may_move(tabu: Tabu, cluster: int) -> bool:
 
 @helper
 def _next_partner(tabu: Tabu, cluster: int, target: int, after: float) -> tuple[int, float]:
-    """Partners come in the order of how well their work evens out the two stations. Give the next, and its measure."""
+    """The next cluster at the target to trade places with, and its measure.
+
+    Partners come in the order of how well their work evens out the two stations.
+    """
     state, model, origin = tabu.state, tabu.state.model, tabu.state.now.station[cluster]
     here, there = state.load[origin] - model.work[cluster, origin], state.load[target] + model.work[cluster, target]
     best, least, partner = -1, math.inf, tabu.first_at[target]
@@ -183,7 +187,11 @@ def _least_load(tabu: Tabu, cluster: int, target: int, partner: int) -> float:
 
 @helper
 def _consider(tabu: Tabu, cluster: int, target: int, partner: int) -> None:
-    """Fewer broken rules come first, then the max load. The paper leaves ties open: the total load, then chance."""
+    """Value a move, and note it if it is the best so far.
+
+    Fewer broken rules come first, and then the max load. The paper leaves ties open; here they go by the total load,
+    and then by chance.
+    """
     state = tabu.state
     try_move(tabu, cluster, target, partner, False)
     broken, load, total = breach(state), max_load(state), total_load(state)

@@ -17,7 +17,7 @@ from fas_solvers.state.rules import reload
 from fas_solvers.state.search_state import State, new_state
 
 _EFFORT = 50_000
-"""Spent between two looks at the clock."""
+"""The effort that is spent between two looks at the clock."""
 _RARE_SHARE = 0.2
 """The share of the clusters that a diversifying rebuild sends to their rarest stations."""
 
