@@ -135,12 +135,14 @@ def main() -> None:
     add("--only", nargs="+", choices=[*_ITERATIONS, "floors"], help="the rows to run (all)")
     add("--seeds", type=int, default=5, help="seeds for each cell (%(default)s)")
     add("--compiles", type=int, default=3, help="how often the first compile is timed (%(default)s)")
+    add("--stretch", type=int, default=1, help="multiplies the iterations, so that setting up counts for less")
     add("--processor-time", action="store_true", help="time the search's thread, as suits a busy machine")
     arguments = parser.parse_args()
     if arguments.data is None and "floors" in (arguments.only or ()):
         parser.error("the floors need --data")
     release = arguments.release.resolve()
     rows = [row for row in _rows(arguments.data) if not arguments.only or row.label in arguments.only]
+    rows = [row._replace(iterations=row.iterations * arguments.stretch) for row in rows]
     header = ["Solver", "Runs with the same answer", "Iterations a second, as a share of the release's", "By cell"]
     print(table(header, list(_compared(release, rows, arguments.seeds, on_processor=arguments.processor_time))))
     pairs = [(_first_run(_ROOT), _first_run(release)) for _ in range(arguments.compiles)]

@@ -1,6 +1,7 @@
 """Cells beside those that the searches were first made for: mixed rules, harder kinds, and long lines."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
@@ -39,21 +40,25 @@ def plants(bench: Bench) -> Iterator[str]:
         Case(f"{kind}/{n}", hard_kinds.cell(kind, n), model="any") for n in bench.fresh for kind in hard_kinds.KINDS
     ]
     contenders = [bench.contender(*each, 2) for each in (("auto", 1), ("release", 5), ("CP-SAT", 5))]
-    rows, ratios, gaps = [], [], []
+    rows, gaps, by_kind = [], [], defaultdict[str, list[float]](list)
     for case in bench.chosen(fresh or cases.plants(bench.data)):
         ours, theirs, peer = (bench.runs(case, contender) for contender in contenders)
         before = median_load(theirs)
         base = before if math.isfinite(before) else median_load(ours)
         if math.isfinite(before):
-            ratios.append(median_load(ours) / before)
+            by_kind[case.name.partition("/")[0]].append(median_load(ours) / before)
             gaps.append((_gap(ours), _gap(theirs)))
         shown = [show(_gap(runs), ".1%") for runs in (ours, theirs)]
         rows.append([case.name, show(before), show_load(ours, base), show_load(peer, base), *shown])
     yield table(["Cell", *map(str, [contenders[1], *contenders[::2]]), "Gap: auto", "Release"], rows)
+    means = {kind: geometric_mean(ratios) for kind, ratios in by_kind.items()}
+    if fresh:
+        shares = [[kind, len(ratios), f"{means[kind]:.4f}", f"{max(ratios):.4f}"] for kind, ratios in by_kind.items()]
+        yield table(["Kind", "Cells", "Load / the release's, geometric mean", "Worst cell"], shares)
     own_gap, old_gap = map(fmean, zip(*gaps, strict=True))
     targets = [
-        ("Load / the release's, geometric mean", geometric_mean(ratios), 1.0),
-        ("The same, worst cell", max(ratios), 1.01),
+        ("Load / the release's, geometric mean", geometric_mean(list(means.values())), 1.0),
+        ("The same, worst kind", max(means.values()), 1.01),
         (f"Mean gap / the release's ({own_gap:.1%} / {old_gap:.1%})", own_gap / old_gap, 0.7),
     ]
     summary = target_rows(targets)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from benchmarks import cases
+from benchmarks import cases, ruled_lines
 from benchmarks.bench import Bench
 from benchmarks.cases import Case
 from benchmarks.figures import mean_gap, median_load, show, show_load
@@ -28,8 +28,10 @@ def lines(bench: Bench) -> Iterator[str]:
 
 def ruled(bench: Bench) -> Iterator[str]:
     """Ten of those lines, each with zones, with a time for each station, and with a limit on moves."""
-    given, rows = bench.chosen(cases.ruled_lines(bench.data)), []
-    for contender in (bench.contender(who, 2, 2) for who in ("auto", "release", "CP-SAT")):
+    fresh = [case for seed in bench.fresh for case in ruled_lines.fresh(bench.data, seed)]
+    given, rows = bench.chosen(fresh or cases.ruled_lines(bench.data)), []
+    others = ["release"] * (bench.places.release is not None) + ["CP-SAT"] * (bench.peer_seeds > 0)
+    for contender in (bench.contender(who, 2, 2) for who in ("auto", *others)):
         rows.append([contender, *_summary(_once_each(bench, given, contender))])
     yield "One seed for each case. The mean gap is over runs with a plan."
     yield table(["Solver", "Runs", "At the optimum", "Below it", "Proved", "No plan", "Mean gap"], rows)
