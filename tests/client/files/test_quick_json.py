@@ -13,8 +13,8 @@ from fas.v1 import solution_pb2 as pb
 from fas.v1.instance_pb2 import Instance
 from fas_client.files import inspect_file, instance_from_dict, json_message, reading
 from fas_client.files.json_bulk import fill_at_once
+from fas_client.files.json_lists import parse_products
 from fas_client.files.json_output import to_json
-from fas_client.files.json_products import parse_products
 from fas_solvers.testing.cells import instance_of
 from fas_solvers.testing.tiny import tiny_cell
 from tests.support.cells import example

@@ -33,7 +33,7 @@ def fields_of(descriptor: Descriptor) -> dict[str, Any]:
 
 
 def fill_at_once(target: Any, field: Any, items: Iterable[Any]) -> bool:
-    """Whether the items were added to `target`, the list of this field. If not, it is as it was."""
+    """Add the items to `target`, the list of this field, and say whether that was done. If not, it is unchanged."""
     before = len(target)
     try:
         if field.message_type is None:
@@ -48,7 +48,7 @@ def fill_at_once(target: Any, field: Any, items: Iterable[Any]) -> bool:
 
 
 def _keywords(descriptor: Descriptor, objects: list[Any]) -> list[Any]:
-    """The objects as a constructor takes them: the same list, unless a name in it needs its other spelling."""
+    """The objects as keywords for a constructor. They are copied only if a key must change to its snake_case name."""
     _require({dict}, objects)
     fields, keys = fields_of(descriptor), set(chain.from_iterable(objects))
     if descriptor.file.package == "google.protobuf" or not keys <= fields.keys():
@@ -68,7 +68,7 @@ def _keywords(descriptor: Descriptor, objects: list[Any]) -> list[Any]:
 
 
 def _column(field: Any, values: list[Any]) -> list[Any]:
-    """One field's value in each object that has it."""
+    """Check the values that several objects give for one field, and return them as a constructor takes them."""
     if field.message_type is not None and field.message_type.GetOptions().map_entry:
         _require({dict}, values)
         _require({str}, chain.from_iterable(values))

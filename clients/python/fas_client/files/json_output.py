@@ -19,7 +19,7 @@ from google.protobuf.message import Message
 
 _INDENT = "  "
 _BATCH = 50
-"""Messages that are written together: enough to share the overhead, and few enough to stay in the cache."""
+"""How many messages are written together: enough to share the overhead, and few enough to fit the cache."""
 
 
 def to_json(message: Message, *, ensure_ascii: bool = True) -> str:
@@ -27,7 +27,7 @@ def to_json(message: Message, *, ensure_ascii: bool = True) -> str:
 
 
 def json_pieces(message: Message, *, ensure_ascii: bool = True) -> Iterator[str]:
-    """The text bit by bit, for a caller that need not hold all of it."""
+    """The message's JSON text in pieces, for a caller that need not hold all of it."""
     return _Writer(ensure_ascii).pieces(message, "\n")
 
 
@@ -81,7 +81,7 @@ class _Writer:
         return text.replace("\n", margin)
 
     def _members(self, field: Any, messages: Sequence[Any], margin: str) -> list[str]:
-        """For each message a comma, the field's name and its value; nothing where it is not set."""
+        """The text of one field in each message: a comma, its name and its value. It is empty if the field is unset."""
         label = f',{margin}"{field.json_name}": '
         values = list(map(attrgetter(field.name), messages))
         if field.has_presence:

@@ -23,10 +23,9 @@ from fas_client.files.encoding import Text, decode
 from fas_client.files.faults import Faults, gathering, refusal
 from fas_client.files.inspection import Inspection, describe_tables
 from fas_client.files.json_bulk import fields_of
+from fas_client.files.json_lists import parse_products, parse_units
 from fas_client.files.json_message import fill
-from fas_client.files.json_products import parse_products
 from fas_client.files.json_text import parse_json
-from fas_client.files.json_units import parse_units
 from fas_client.files.options import Options
 from fas_client.files.saved_plan import SavedPlan
 from fas_client.files.sheets.sheet import Book, number_text
