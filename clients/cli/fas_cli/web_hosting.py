@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fas._findings import Code
 from fas_cli import terminal
-from fas_cli.web import WebFlags
+from fas_cli.web_flags import WebFlags
 from fas_client import InvalidInputError, Tls, connection
 from fas_service import StartupError, addresses, embedded
 from fas_web import hosting
@@ -39,16 +39,14 @@ def _check(flags: WebFlags) -> None:
     addresses.split(flags.listen, "--listen")
     own = {"--data": flags.data, "--token-file": flags.token_file, "--callers": flags.callers}
     for flag in (flag for flag, value in own.items() if value is not None and flags.server):
-        fix = "give it to `fas serve`; the page passes on each caller's own token"
-        raise InvalidInputError.at(
-            flag, f"with --server, that server keeps the jobs and knows the callers; {fix}", Code.NO_EFFECT
-        )
+        fault = "with --server, that server keeps the jobs and knows the callers"
+        advice = "give it to `fas serve`; the page passes on each caller's own token"
+        raise InvalidInputError.at(flag, f"{fault}; {advice}", Code.NO_EFFECT)
     if not flags.server and (flags.server_tls or flags.server_ca):
         terminal.warn("without --server, --server-tls and --server-ca are not used")
     for name in (name for name in flags.allow_host or () if name_in(name) is None):
-        raise InvalidInputError.at(
-            "--allow-host", f'"{name}" is not a host name; write it as planner.example.com', Code.INVALID_VALUE
-        )
+        fault = f'"{name}" is not a host name; write it as planner.example.com'
+        raise InvalidInputError.at("--allow-host", fault, Code.INVALID_VALUE)
     if (flags.tls_cert is None) != (flags.tls_key is None):
         raise InvalidInputError.at("--tls-cert", "TLS needs both --tls-cert and --tls-key", Code.MISSING)
     if _needs_protection(flags) and not (flags.tls_cert and (flags.server or flags.token_file or flags.callers)):
@@ -109,7 +107,10 @@ def _own_service(flags: WebFlags, port: int) -> Iterator[Link]:
 
 
 def _usual_folder(port: int) -> Path | None:
-    """One for each port, as the browser's own store is, and since a folder takes one server."""
+    """The default folder for the searches, or None if there can be none.
+
+    Each port has its own, since a browser keeps its records by port and only one server can use a folder.
+    """
     if not port:
         return None
     try:
