@@ -38,6 +38,7 @@ class Handlers:
     def __init__(self) -> None:
         self._reader = Reader()
         self._plans = plans.Plans(self._reader)
+        self._drawer = drawing.Drawer()
 
     async def examples(self, planner: Planner, body: bytes) -> Response:
         return as_json(examples.listed())
@@ -71,7 +72,7 @@ class Handlers:
 
     async def plan(self, planner: Planner, body: bytes) -> Response:
         shown = await self._plans.shown(planner, {"job": None} | _document(body))
-        view = await run_sync(lambda: {"answer": drawing.answer(shown), "board": board.of(shown)})
+        view = await run_sync(lambda: {"answer": self._drawer.answer(shown), "board": board.of(shown)})
         about: dict[str, Any] = {"name": shown.job.name, "hasSchedule": shown.solution.HasField("schedule")}
         if shown.study is not None:
             read = await self._reader.read(planner, shown.study.source)
@@ -83,7 +84,7 @@ class Handlers:
         shown = await self._plans.shown(planner, _document(body))
         if not shown.solution.HasField("plan"):
             raise InvalidInputError.at("job", "it has no plan to draw", Code.MISSING)
-        return as_json(await run_sync(drawing.panels, shown))
+        return as_json(await run_sync(self._drawer.panels, shown))
 
     async def download(self, planner: Planner, body: bytes) -> Response:
         document, start = _document(body), None

@@ -21,13 +21,14 @@ from fas_web.page.study import Edits, Study, edits_from, expect, study_from
 from fas_web.page.uses import Uses
 from fas_web.planner import Planner
 
-_ROOM = 32 * MB  # of messages as they are sent
+_ROOM = 32 * MB  # for the remembered jobs and cells, measured as protobuf encodes them
 
 
 @dataclass(frozen=True)
 class Shown:
-    """Without a `study` the job's cell is not to be had, and the `cell` has only the ids that its solution names.
+    """A plan with all that is needed to draw it.
 
+    Without a `study` the job's cell is unknown, and `cell` has only the ids that the solution names.
     `always_down` are the stations that the files themselves take out of use.
     """
 
@@ -43,9 +44,10 @@ class Shown:
 
 
 class Plans:
-    """It remembers the last plan of each recent job, so that a drag need neither fetch that nor repeat every move.
+    """Finds the plan that a request names.
 
-    That serves only a request with changes, which the service still sees, and so may still refuse.
+    It remembers the last plan of each recent job, so that a drag need neither fetch the job nor repeat every move.
+    Only a request with changes is served from memory. The service scores those, and so can still refuse the caller.
     """
 
     def __init__(self, reader: Reader) -> None:
@@ -53,7 +55,7 @@ class Plans:
         self._recent = Recent[Shown](_ROOM)
 
     async def shown(self, planner: Planner, document: dict[str, Any]) -> Shown:
-        """Without a job there is only the study's cell."""
+        """The plan of the request's job, with its edits. A request with no job gets only the study's cell."""
         job_id = expect(document["job"], str, "job") if "job" in document else None
         study = study_from(document["study"]) if document.get("study") else None
         edits = edits_from(document["edits"]) if document.get("edits") else None
@@ -75,7 +77,7 @@ class Plans:
         cell, own = read.accepted(), (await self._reader.read(planner, study.source.without("down"))).accepted()
         _check_fit(cell, job.solution)
         if study.start is not None:
-            # The board has named the rules that the start broke, and how it was mended is not how the search ended.
+            # The user has already seen which rules their changed plan broke, and need not hear how it was mended.
             kept = [each for each in job.solution.warnings if each.field != "options.starting_plan"]
             if len(kept) < len(job.solution.warnings):
                 del job.solution.warnings[:]
@@ -94,6 +96,7 @@ async def _changed(planner: Planner, last: Shown, edits: Edits) -> Shown:
 
 
 def outline(job: Job) -> Instance:
+    """A cell with just the ids that the job's solution names."""
     solution = job.solution
     return Instance(
         name=job.name,
@@ -104,18 +107,17 @@ def outline(job: Job) -> Instance:
 
 
 def _check_fit(cell: Instance, solution: pb.Solution) -> None:
-    """A later release may read the same files otherwise than the one that made the job."""
+    """Refuse a cell that is not the plan's. A later release may read the same files differently."""
     stations = [each.id for each in cell.stations] == [each.station for each in solution.stations]
     parts = {each.id for each in cell.parts} == {each.part for each in solution.plan.feeders}
     products = {each.id for each in cell.products} == {each.product for each in solution.plan.routes}
     if solution.HasField("plan") and not (stations and parts and products):
-        raise InvalidInputError.at(
-            "", "the files no longer give the cell that this plan was made for; plan it again", Code.CONFLICT
-        )
+        fault = "the files no longer give the cell that this plan was made for; plan it again"
+        raise InvalidInputError.at("", fault, Code.CONFLICT)
 
 
 def _evaluation(shown: Shown, edits: Edits) -> EvaluatePlanRequest:
-    """A changed plan has no schedule yet, so it is scored by its loads."""
+    """The request to score the plan with these edits. It has no schedule yet, so it is scored by its loads."""
     assert shown.uses is not None
     found, made = shown.job.solution, shown.edits.moves if shown.edits else ()
     plan, done = (shown.solution.plan, len(made)) if edits.moves[: len(made)] == made else (found.plan, 0)
@@ -130,7 +132,7 @@ def _evaluation(shown: Shown, edits: Edits) -> EvaluatePlanRequest:
 
 
 def _keep_what_holds(changed: pb.Solution, found: pb.Solution, study: Study, edits: Edits) -> None:
-    """The search's bounds hold for the changed plan too, unless the search had less freedom than the user."""
+    """Copy the search's bounds to the changed plan, unless the search had pins or other stations down."""
     was_down: Any = dict(study.source.settings).get("down", ())
     if changed.status != pb.STATUS_FEASIBLE or study.pins or set(was_down) != set(edits.down):
         return
@@ -138,5 +140,3 @@ def _keep_what_holds(changed: pb.Solution, found: pb.Solution, study: Study, edi
         changed.current_max_load = found.current_max_load
     if changed.objective == found.objective and found.HasField("value_bound"):
         changed.lower_bound, changed.value_bound = found.lower_bound, found.value_bound
-        if changed.value <= found.value_bound * (1 + 1e-9):
-            changed.status = pb.STATUS_OPTIMAL
