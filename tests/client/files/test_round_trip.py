@@ -102,11 +102,12 @@ def test_any_cell_survives():
 
 
 def test_a_field_that_no_cell_uses_is_found():
-    cell = read_instance(ROOT / "tests" / "release" / "cell.json")
+    cell = read_instance(ROOT / "tests" / "release" / "d808e4c" / "cell.json")
+    later = set(unused_fields([cell]))
     cell.ClearField("spare_feeders")
     for operation in (operation for product in cell.products for operation in product.operations):
         operation.ClearField("station_times")
-    assert unused_fields([cell]) == ["fas.v1.Operation.station_times", "fas.v1.Instance.spare_feeders"]
+    assert set(unused_fields([cell])) - later == {"fas.v1.Operation.station_times", "fas.v1.Instance.spare_feeders"}
 
 
 @pytest.mark.parametrize("name", ["cell.xlsx", "cell"])

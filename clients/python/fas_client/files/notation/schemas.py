@@ -150,7 +150,8 @@ SETTING_ROWS = (
 )
 """The cell's own fields. Each is a row of the sheet "cell"."""
 
-# An entry of these four may be spread over several rows, or over a matrix. A new column needs a line in their readers.
+# An entry of these four may be spread over several rows, or over a matrix. A new column needs a line in
+# `lists.py` or `travel.py`.
 SEQUENCES = Schema(
     "sequences",
     (
