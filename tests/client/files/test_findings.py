@@ -7,6 +7,7 @@ import pytest
 
 from fas.v1.solution_pb2 import Finding, Place
 from fas_client import FileWarning, InvalidInputError, inspect_file, read_instance
+from fas_client.files.reading import read_saved
 from tests.support.findings import check_data, check_findings
 
 PLANT_TABLES = sorted((Path(__file__).parent / "plant_tables").iterdir())
@@ -67,6 +68,24 @@ def test_a_setting_that_does_not_apply_is_to_be_left_out(save):
     ((change,),) = (fix.changes for fix in error.fixes)
     assert (error.code, error.place.setting) == ("no_effect", "piece_time")
     assert (change.setting, change.remove) == ("piece_time", True)
+
+
+def test_orders_that_are_passed_over_come_with_the_fix_that_reads_them(save):
+    save("product,part,time,demand\nA,x,1,1", "my  cell/parts.csv")
+    orders = save("product,quantity,due\nA,2,9", "my  cell/orders.csv")
+    options = {"stations": 2, "order": "free"}
+    (warning,) = inspect_file("my  cell", **options).warning_findings
+    assert changes(warning) == [[("orders", "", orders)]]
+    check_findings("my  cell", options, [warning])
+    assert inspect_file("my  cell", **options, orders=orders).instance.orders[0].due == 9
+
+
+def test_a_fault_in_a_saved_plan_is_placed_in_its_row(save):
+    save("part,station\nx,S9", "plan/feeders.csv")
+    save("product,operation\nA,x", "plan/routes.csv")
+    found = Finding(field="plan.feeders[0].station", code="unknown_name")
+    read_saved("plan").locate([found])
+    assert (found.field, found.place) == ("plan/feeders.csv, row 2 (station)", Place(file="plan/feeders.csv", row=2))
 
 
 def test_a_users_text_is_never_taken_for_a_fix(save):

@@ -6,6 +6,7 @@ import pytest
 
 from fas.v1.instance_pb2 import TRANSPORT_CONVEYOR
 from fas_client.files import inspect_file, read_instance, write_instance
+from tests.support.findings import check_findings
 
 CELL = "product,part,time (min),after\nlamp,base,2,\nlamp,arm,3,base\nfan,base,1,\n"
 START = "2026-03-02 06:00"
@@ -15,7 +16,10 @@ START = "2026-03-02 06:00"
 def inspect(save):
     def inspect(text, cell=CELL, **options):
         orders = save(text, "o.csv") if "\n" in text else text
-        return inspect_file(save(cell), stations=2, orders=orders, **options)
+        path, options = save(cell), {"stations": 2, "orders": orders} | options
+        found = inspect_file(path, **options)
+        check_findings(path, options, (*found.errors, *found.warning_findings))
+        return found
 
     return inspect
 
