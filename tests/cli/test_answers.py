@@ -36,6 +36,16 @@ def test_a_far_longer_batch_time_is_named_with_its_flag(fas):
     assert not sentences.batch_hint(pb.Solution(max_load=40, batch_time=41))
 
 
+def test_a_changed_plan_that_meets_the_bound_is_said_to():
+    def said(load):
+        plan = {"feeders": [{"part": "P", "station": "A"}]}
+        solution = pb.Solution(status=pb.STATUS_FEASIBLE, plan=plan, max_load=load, lower_bound=40)
+        return " ".join(sentences.details(solution, None))
+
+    assert "meets the search's bound: no plan has a smaller max load" in said(40)
+    assert "at most 20.0% from the optimum" in said(50)
+
+
 def test_the_batch_time_comes_with_each_products_bottleneck(fas):
     pinned = cell(parts=[{"id": "P", "allowedStations": ["B"]}, {"id": "Q", "allowedStations": ["A"]}])
     text = words(fas("solve", saved(pinned), "--objective", "batch-time", *BRIEF))

@@ -11,6 +11,7 @@ from fas_report.wording import amount, count
 
 _FAR_LONGER = 1.2
 _CLOSEST = re.compile(r"the closest attempt broke (?:only this rule|this rule, \d+ of (\d+)): (.*)", re.DOTALL)
+"""A warning about the closest attempt. It is known by its words, since an answer that a release stored has no codes."""
 
 
 def answer(solution: pb.Solution, cell: Instance | None) -> str:
@@ -95,14 +96,16 @@ def _quality(solution: pb.Solution) -> str:
         return ""
     if what == "schedule" and solution.solver and not solution.HasField("value_without_feedback"):
         what = "schedule of this plan"  # The plan was kept, so the bound holds only for that plan.
+    less = "fewer stations" if for_stations else f"a smaller {objectives.noun(solution.objective)}"
     if solution.status == pb.STATUS_OPTIMAL:
-        less = "fewer stations" if for_stations else f"a smaller {objectives.noun(solution.objective)}"
         return f"This is optimal: no {what} has {less}."
     if solution.status != pb.STATUS_FEASIBLE or bound is None:
         return ""
     if solution.objective == pb.OBJECTIVE_LATENESS and not bound:
         return "The bound is 0, a gap of 100%: a schedule with nothing late is not ruled out."
     value = objectives.value(solution) or 0.0
+    if value <= bound:  # A plan that was changed by hand may meet the bound, although no search has called it optimal.
+        return f"That meets the search's bound: no {what} has {less}."
     gap = count(value - bound, "station") if for_stations else wording.gap(value, bound)
     least = objectives.amount(solution.objective, bound, solution.time_unit)
     return f"That is at most {gap} from the optimum: no {what} can get below {least}."
