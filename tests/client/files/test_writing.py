@@ -11,7 +11,7 @@ import pytest
 from fas.v1.instance_pb2 import Instance
 from fas.v1.solution_pb2 import Plan, Solution
 from fas_client.errors import FasError, InvalidInputError
-from fas_client.files import read_instance, read_solution, write_instance, write_solution
+from fas_client.files import FileWarning, read_instance, read_solution, write_instance, write_solution
 from fas_client.files.writing import check_solution_path
 from tests.support import EXAMPLES
 
@@ -195,3 +195,11 @@ def test_a_cell_and_a_plan_are_not_taken_for_each_other(cell, refused, suffix):
     assert "this is a plan" in refused(f"plan{suffix}")
     with pytest.raises(InvalidInputError, match="a plan"):
         read_solution(f"cell{suffix}")
+
+
+def test_a_stray_line_below_the_stations_gets_a_warning():
+    write_instance(Instance(stations=[{"id": "A"}, {"id": "B"}]), "cell")
+    with Path("cell/stations.csv").open("a", encoding="utf-8") as file:
+        file.write("```\n")
+    with pytest.warns(FileWarning, match='row 4, column A .station.: "```" is read as a station'):
+        read_instance("cell")

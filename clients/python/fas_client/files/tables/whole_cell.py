@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from string import punctuation
 
 from fas._findings import OPEN, Code, Open, fix
 from fas.v1.instance_pb2 import Instance
@@ -197,6 +198,9 @@ def _read_stations(table: Table | None, builder: Builder, fields: FieldReader, p
         name, row = unlimited.popitem()
         doubt = f"{show(name)} is read as a station, and the only one with unlimited slots"
         row.warn("feeder_slots", doubt, Code.SUSPICIOUS)
+    for name, row in unlimited.items():
+        if len(name) > 2 and set(name) <= set(punctuation):  # such as a ruled line, or the ``` after a pasted table
+            row.warn("station", f"{show(name)} is read as a station; if it is none, delete the row", Code.SUSPICIOUS)
 
 
 def _read_parts_and_products(tables: dict[str, Table], builder: Builder, fields: FieldReader) -> None:
