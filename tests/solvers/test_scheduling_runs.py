@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fas_solvers import Plan, Schedule, SearchState, Solver, evaluate
-from fas_solvers.running.outcome import Settings, Status, StopReason
+from fas_solvers.running.outcome import Resumed, Settings, Status, StopReason
 from fas_solvers.running.runner import Search, kernels_for
 from fas_solvers.searches.kernels import TIMERS
 from fas_solvers.testing.cells import simple_cell
@@ -102,11 +102,15 @@ def test_the_only_plan_proves_its_max_load_and_not_its_schedule():
     assert outcome.lower_bound == outcome.max_load == 16 < outcome.value_bound < outcome.value
 
 
-def test_a_kept_plan_keeps_its_starting_schedule_and_any_other_plan_is_a_fault():
+def test_a_resumed_kept_plan_keeps_its_schedule_and_any_other_plan_is_a_fault():
     kept = replace(problem(), kept_plan=plan(12))
-    outcome = run(kept, plan(12, 15), plan(7, 13), starting_plan=plan(12, 14))
+    outcome = run(kept, plan(12, 15), plan(7, 13), starting_plan=plan(12, 14), resumed=Resumed(0, None, None))
     assert (outcome.value, outcome.lower_bound, outcome.without_feedback) == (14, 7, None)
     assert outcome.stop_reason is StopReason.FAILED and "options.keep_plan" in str(outcome.error)
+
+
+def test_a_starting_schedule_that_is_worse_than_a_plain_one_gives_way():
+    assert run(replace(problem(), kept_plan=plan(12)), starting_plan=plan(12, 14)).value == 12
 
 
 def test_the_search_state_scores_the_max_load_and_its_plans_are_scheduled():
