@@ -58,10 +58,9 @@ class PathRelinking:
         is_late = (table.depart[table.first_visit[1:] - 1] > ticked.floor.lot_due[table.lot]).any()
         self._last = NEVER >> 3 if is_late else table.depart.max() * 31 // 32
         """Due times are cut to this moment, so that with nothing late the search presses on the makespan."""
-        self._table, movable = self._in_steps(table)
+        self._table, ranks, movable = self._in_steps(table)
         self._graph = self._new_graph(movable)
-        start = np.append(-1, self._table.start)
-        self._take(start, self._graph.station.copy())
+        self._take(np.append(-1, ranks), self._graph.station.copy())
         self._first, self._spread = self._best(), 0.0
 
     def run(self, budget: Budget, reporter: Reporter) -> None:
@@ -152,8 +151,11 @@ class PathRelinking:
         _, _, work, trip = self._ticked.visits(table)
         return replace(table, depart=table.start + work + trip)
 
-    def _in_steps(self, table: Timetable) -> tuple[Timetable, BoolArray]:
-        """A unit with a step that can go to another station gets a visit for each step."""
+    def _in_steps(self, table: Timetable) -> tuple[Timetable, IntArray, BoolArray]:
+        """A unit with a step that can go to another station gets a visit for each step.
+
+        Gives that timetable, whose times mean nothing, its visits' ranks by time, and the movable operations.
+        """
         problem = self._ticked.problem
         movable = movable_operations(problem, self._cell)
         unit = np.repeat(np.arange(len(table.lot)), np.diff(table.first_visit))
@@ -161,7 +163,11 @@ class PathRelinking:
         pieces = np.where(is_split, table.steps, 1)
         first_visit = np.append(0, np.cumsum(pieces))[table.first_visit]
         steps, start = np.repeat(np.where(is_split, 1, table.steps), pieces), np.repeat(table.start, pieces)
-        return Timetable(table.plan, table.lot, first_visit, steps, start, start), movable
+        return (
+            Timetable(table.plan, table.lot, first_visit, steps, start, start),
+            np.repeat(self._ticked.ranks(table), pieces),
+            movable,
+        )
 
     def _new_graph(self, movable: BoolArray) -> StationGraph:
         floor, table = self._ticked.floor, self._table

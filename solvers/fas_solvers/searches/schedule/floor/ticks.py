@@ -56,6 +56,14 @@ class TickedProblem:
         trip[first[1:] - 1] = 0
         return position, station, worked[position + table.steps] - worked[position], trip
 
+    def ranks(self, table: Timetable) -> IntArray:
+        """[visit] Its rank by time, which is above that of every visit that it waits for at its station or on its way.
+
+        Of two visits that start together at a station, the one that leaves at once was first, however long its trip.
+        """
+        leave = table.depart - self.visits(table)[3]
+        return np.argsort(np.lexsort((table.depart, leave, table.start)))
+
     def scheduled(self, table: Timetable) -> Plan:
         """The timetable's plan, with its schedule in the cell's own time."""
         idle = self.idle_units

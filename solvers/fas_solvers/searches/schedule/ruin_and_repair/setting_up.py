@@ -40,7 +40,7 @@ def new_search(ticked: TickedProblem, table: Timetable, rng: Rng) -> RuinAndRepa
 
     time = at_starts(table.start)
     time[2::2] = table.depart
-    turns, first_place, room = _first_turns(floor, table, station)
+    turns, first_place, room = _first_turns(floor, table, station, at_starts(ticked.ranks(table)))
     graph = ResourceGraph(
         floor=floor,
         heads=paths(),
@@ -100,32 +100,33 @@ def _claims(floor: FloorModel, table: Timetable, station: IntArray) -> tuple[Int
     return resource, since, until
 
 
-def _first_turns(floor: FloorModel, table: Timetable, station: IntArray) -> tuple[IntArray, IntArray, IntArray]:
+def _first_turns(
+    floor: FloorModel, table: Timetable, station: IntArray, rank: IntArray
+) -> tuple[IntArray, IntArray, IntArray]:
     """Each node's place and turn in the timetable, each resource's first place, and how many may hold each place."""
     resources, (resource, since, until) = floor.resources, _claims(floor, table, station)
     place, first_place = np.where(resource < floor.stations, resource, -1), list(range(floor.stations + 1))
     for number, capacity in enumerate(resources.capacity.tolist()[floor.stations :], floor.stations):
         places = 0
         if 0 < capacity < UNLIMITED:
-            nodes = np.flatnonzero(resource == number)
-            taken = _share_out(since[nodes], until[nodes], capacity)
+            nodes, is_pool = np.flatnonzero(resource == number), number == pallet_pool(resources)
+            taken = _share_out(since[nodes], until[nodes], capacity, in_rotation=is_pool)
             place[nodes] = first_place[-1] + taken
-            wanted = capacity if number == pallet_pool(resources) else taken.max(initial=0) + 1 + _SPARE_PLACES
-            places = min(capacity, wanted)
+            places = capacity if is_pool else min(capacity, taken.max(initial=0) + 1 + _SPARE_PLACES)
         first_place.append(first_place[-1] + places)
     calls = np.bincount(station, minlength=floor.stations)
     room = 1 + np.repeat(np.concatenate([calls, calls, [floor.units]]), np.diff(first_place))
     # Nodes are put in from the last, so each goes behind those with higher numbers that come before it.
-    turns, by_place = np.stack([place, np.zeros_like(place)], axis=1), np.lexsort((until, since, place))
+    turns, by_place = np.stack([place, np.zeros_like(place)], axis=1), np.lexsort((until, since, rank, place))
     for nodes in np.split(by_place, np.flatnonzero(np.diff(place[by_place])) + 1)[1:]:
         turns[nodes, 1] = [np.count_nonzero(nodes[:index] > node) for index, node in enumerate(nodes.tolist())]
     return turns, np.array(first_place), room
 
 
-def _share_out(since: IntArray, until: IntArray, count: int) -> IntArray:
-    """For each span of time, the first of this many places that is free for it."""
+def _share_out(since: IntArray, until: IntArray, count: int, *, in_rotation: bool) -> IntArray:
+    """Give each span of time the first of this many places that is free, or in rotation the one longest free."""
     free, places = np.zeros(count, np.int64), np.zeros(len(since), np.int64)
     for span in np.lexsort((until, since)).tolist():
-        places[span] = place = np.maximum(free, since[span]).argmin()
+        places[span] = place = (free if in_rotation else np.maximum(free, since[span])).argmin()
         free[place] = until[span]
     return places

@@ -11,13 +11,14 @@ import numpy as np
 
 from fas_solvers.jit.compiler import helper
 from fas_solvers.jit.records import Ints, Longs, LongTable, Record
-from fas_solvers.searches.schedule.floor.model import zeros
+from fas_solvers.searches.schedule.floor.model import NEVER, zeros
 from fas_solvers.searches.schedule.floor.resources import NO_PRODUCT, UNLIMITED, buffer_places
 from fas_solvers.searches.schedule.floor.rules import end_of, freed_at, ready_for
 from fas_solvers.searches.schedule.timers.heaps import pop, push
 from fas_solvers.searches.schedule.timers.launch import Launch, finish
 
 _ARRIVES, _ENDS, _CHOOSES = range(3)
+_BUSY = -1
 
 
 class Dispatcher(Record):
@@ -39,7 +40,8 @@ class Dispatcher(Record):
     first_blocked: Ints
     next_blocked: Ints
     """[station], [unit] A linked list, for each station, of the units that cannot yet set out for it."""
-    is_idle: Ints
+    chooses_at: Longs
+    """[station] When it next chooses a unit: `NEVER` while none waits for it, and `_BUSY` while it holds one."""
     product: Ints
     free: Longs
     """[station] The product of its last unit, and when that unit freed it."""
@@ -49,11 +51,11 @@ def new_dispatcher(launch: Launch) -> Dispatcher:
     floor = launch.floor
     return Dispatcher(
         launch=launch,
-        events=np.zeros((floor.most_units_inside + floor.stations, 2), np.int64),
+        events=np.zeros((floor.most_units_inside + floor.stations + floor.steps, 2), np.int64),
         queues=np.zeros((floor.steps, 2), np.int64),
         **zeros(floor.units, np.int32, "stage", "next_blocked"),
-        **zeros(floor.stations, np.int64, "first_queued", "queued", "kept", "free"),
-        **zeros(floor.stations, np.int32, "first_blocked", "is_idle", "product"),
+        **zeros(floor.stations, np.int64, "first_queued", "queued", "kept", "free", "chooses_at"),
+        **zeros(floor.stations, np.int32, "first_blocked", "product"),
     )
 
 
@@ -64,7 +66,8 @@ def dispatch_launch(dispatcher: Dispatcher) -> bool:
     for station in range(launch.floor.stations):
         dispatcher.first_queued[station], row = row, row + min(launch.calls[station], launch.most_inside)
         dispatcher.queued[station] = dispatcher.kept[station] = dispatcher.free[station] = 0
-        dispatcher.first_blocked[station], dispatcher.is_idle[station], dispatcher.product[station] = -1, 1, NO_PRODUCT
+        dispatcher.first_blocked[station], dispatcher.product[station] = -1, NO_PRODUCT
+        dispatcher.chooses_at[station] = NEVER
     dispatcher.pending = dispatcher.admitted = 0
     for _ in range(launch.most_inside):
         _admit(dispatcher, 0)
@@ -73,7 +76,8 @@ def dispatch_launch(dispatcher: Dispatcher) -> bool:
         pop(dispatcher.events, 0, dispatcher.pending)
         dispatcher.pending -= 1
         if what == _CHOOSES:
-            _choose(dispatcher, who, now)
+            if dispatcher.chooses_at[who] == now:  # Otherwise the choice was brought forward, and has been made.
+                _choose(dispatcher, who, now)
         elif what == _ARRIVES:
             _arrive(dispatcher, who, now)
         elif launch.first_visit[who] + dispatcher.stage[who] + 1 < launch.first_visit[who + 1]:
@@ -89,6 +93,12 @@ def dispatch_launch(dispatcher: Dispatcher) -> bool:
 def _expect(dispatcher: Dispatcher, moment: int, what: int, who: int) -> None:
     push(dispatcher.events, 0, dispatcher.pending, 2 * moment + (what == _CHOOSES), 4 * who + what)
     dispatcher.pending += 1
+
+
+@helper
+def _expect_choice(dispatcher: Dispatcher, station: int, moment: int) -> None:
+    dispatcher.chooses_at[station] = moment
+    _expect(dispatcher, moment, _CHOOSES, station)
 
 
 @helper
@@ -112,9 +122,20 @@ def _arrive(dispatcher: Dispatcher, unit: int, now: int) -> None:
     station, urgency = routes.station[visit], int(1024 * (unit - dispatcher.lead * routes.ahead[visit]))
     push(dispatcher.queues, dispatcher.first_queued[station], dispatcher.queued[station], urgency, unit)
     dispatcher.queued[station] += 1
-    if dispatcher.is_idle[station]:
-        dispatcher.is_idle[station] = 0
-        _expect(dispatcher, now, _CHOOSES, station)
+    # A station that waits for a changeover need not, if a more urgent unit comes that it is set up for.
+    if dispatcher.chooses_at[station] == NEVER or (
+        dispatcher.queues[dispatcher.first_queued[station], 1] == unit
+        and max(now, _ready_for_unit(dispatcher, station, unit)) < dispatcher.chooses_at[station]
+    ):
+        _expect_choice(dispatcher, station, now)
+
+
+@helper
+def _ready_for_unit(dispatcher: Dispatcher, station: int, unit: int) -> int:
+    launch, before = dispatcher.launch, dispatcher.product[station]
+    return ready_for(
+        launch.floor, station, dispatcher.free[station], before, launch.floor.lot_product[launch.lot[unit]]
+    )
 
 
 @helper
@@ -122,17 +143,16 @@ def _choose(dispatcher: Dispatcher, station: int, now: int) -> None:
     """Start the most urgent unit that waits at a free station. If that needs a changeover, choose again after it."""
     launch, floor, routes = dispatcher.launch, dispatcher.launch.floor, dispatcher.launch.routes
     if not dispatcher.queued[station]:
-        dispatcher.is_idle[station] = 1
+        dispatcher.chooses_at[station] = NEVER
         return
     unit = dispatcher.queues[dispatcher.first_queued[station], 1]
-    product = floor.lot_product[launch.lot[unit]]
-    ready = ready_for(floor, station, dispatcher.free[station], dispatcher.product[station], product)
+    ready = _ready_for_unit(dispatcher, station, unit)
     if ready > now:
-        _expect(dispatcher, ready, _CHOOSES, station)
+        _expect_choice(dispatcher, station, ready)
         return
     pop(dispatcher.queues, dispatcher.first_queued[station], dispatcher.queued[station])
     dispatcher.queued[station] -= 1
-    dispatcher.product[station] = product
+    dispatcher.product[station], dispatcher.chooses_at[station] = floor.lot_product[launch.lot[unit]], _BUSY
     visit, own = _visit(dispatcher, unit), launch.first_visit[unit] + dispatcher.stage[unit]
     launch.start[own], end = now, end_of(floor, station, now, routes.work[visit])
     if dispatcher.stage[unit]:
@@ -143,7 +163,7 @@ def _choose(dispatcher: Dispatcher, station: int, now: int) -> None:
             _try_to_leave(dispatcher, blocked, now)
     if own + 1 == launch.first_visit[unit + 1]:
         launch.depart[own] = dispatcher.free[station] = end
-        _expect(dispatcher, end, _CHOOSES, station)
+        _expect_choice(dispatcher, station, end)
     elif buffer_places(floor.resources, routes.station[visit + 1]) == UNLIMITED:
         _try_to_leave(dispatcher, unit, end)
         return
@@ -165,4 +185,4 @@ def _try_to_leave(dispatcher: Dispatcher, unit: int, now: int) -> None:
     dispatcher.stage[unit] += 1
     dispatcher.free[station] = freed_at(floor, station, arrival, routes.trip[visit])
     _expect(dispatcher, arrival, _ARRIVES, unit)
-    _expect(dispatcher, dispatcher.free[station], _CHOOSES, station)
+    _expect_choice(dispatcher, station, dispatcher.free[station])
