@@ -17,6 +17,10 @@ _SLACK = 0.035
 _QUENCH = 15.0
 _CURVE = 8.0
 """The weight on an excess has doubled where the excess is the mean load divided by this."""
+_FIRMER, _ROOMY = 5.0, 0.05
+"""Where the lower bound lies above the mean load, a few heavy feeders decide the max load, and the total load matters
+little. The weight on an excess then grows, by up to `_FIRMER` times itself, where the bound is `_ROOMY` above the mean.
+"""
 _BOOST_DECAY = 0.008
 _FIRST_BROKEN, _LAST_BROKEN = 0.75, 0.15
 """A weight settles where its kind of rule is broken for this share of the time."""
@@ -35,6 +39,8 @@ def adjust(annealing: Annealing) -> None:
     annealing.temperature = tuning.hot * math.exp(progress * math.log(tuning.cold / tuning.hot) - quench)
     annealing.weight = tuning.first_weight + (tuning.last_weight - tuning.first_weight) * progress**2
     mean, top = total_load(state) / tuning.usable, max_load(state)
+    if tuning.floor > mean > 0:
+        annealing.weight *= 1 + _FIRMER * min(1.0, (tuning.floor / mean - 1) / _ROOMY)
     record = min(state.best_load, annealing.record)
     annealing.softness.share = tuning.first_softness + (tuning.last_softness - tuning.first_softness) * progress
     annealing.curve = _CURVE / mean if mean > 0 else 0.0
