@@ -1,7 +1,9 @@
 """The beam search for one-way lines."""
 
 import math
+import random
 
+import numpy as np
 import pytest
 
 from benchmarks import hard_kinds
@@ -16,7 +18,9 @@ from fas_solvers.running.outcome import Status
 from fas_solvers.searches.budget import Budget
 from fas_solvers.searches.kernels import RELAXATIONS
 from fas_solvers.searches.lines.balancer import Balancer
-from fas_solvers.searches.lines.line import is_line
+from fas_solvers.searches.lines.conflicts import conflicts_of
+from fas_solvers.searches.lines.line import is_line, line_of
+from fas_solvers.state.courses import course_of
 from fas_solvers.state.model import cell_of
 from fas_solvers.state.search_state import new_state
 from fas_solvers.testing.cells import problem_of
@@ -59,6 +63,36 @@ def test_its_proofs_agree_with_branch_and_bound_under_other_rules(rules, spare_s
         problem = problem_of(cell)
         beam, exact = solve(problem, BEAM, iterations=10**7), solve(problem, EXACT, iterations=10**7)
         assert (beam.status, beam.max_load) == (exact.status, exact.max_load), seed
+
+
+@pytest.mark.parametrize("rules", ["moves", "moves times allowed", "moves together apart"])
+def test_its_proofs_agree_with_branch_and_bound_when_todays_layout_is_full_of_conflicts(rules):
+    statuses = set()
+    for seed in range(60):
+        draw = random.Random(seed)
+        cell, _ = with_rules(random_line(seed, 11, 5, spare_slots=draw.choice([None, 0, 1])), seed, rules.split())
+        for part in draw.sample(cell["parts"], 4):
+            part["currentStation"] = draw.choice(cell["stations"])["id"]
+        problem = problem_of(cell | {"maxFeederMoves": draw.randint(2, 6)})
+        beam, exact = solve(problem, BEAM, iterations=10**7), solve(problem, EXACT, iterations=10**7)
+        assert (beam.status, beam.max_load) == (exact.status, exact.max_load), seed
+        statuses.add(beam.status)
+    assert statuses == {Status.OPTIMAL, Status.INFEASIBLE}
+
+
+@pytest.mark.parametrize(
+    ("limit", "expected"), [(30, [{0, 1}]), (25, [{0, 1}, {2, 3, 4}]), (9, [{x} for x in range(5)])]
+)
+def test_conflicts_are_tasks_out_of_sequence_and_crowds_that_overfill_a_station(limit, expected):
+    cell = random_line(0, 5, 3) | {"maxFeederMoves": 2}
+    cell["parts"] = [{"id": f"P{part}", "currentStation": f"S{at}"} for part, at in enumerate([1, 0, 2, 2, 2])]
+    operations = [{"part": f"P{part}", "time": 10, "after": ["P0"] * (part == 1)} for part in range(5)]
+    cell["products"] = [{"id": "K", "demand": 1, "operations": operations}]
+    cell, draw = cell_of(problem_of(cell)), np.random.default_rng(0)
+    line = line_of(cell, course_of(cell, new_state(cell.model, new_rng(0)).now, draw, 0))
+    found = conflicts_of(line, limit / cell.scale, draw)
+    of_part = found.of_task[line.cluster_task[cell.part_cluster]]
+    assert sorted((set(np.flatnonzero(of_part == each)) for each in range(len(found.station))), key=min) == expected
 
 
 @pytest.mark.parametrize("rules", MIXES)

@@ -9,6 +9,7 @@ import numpy as np
 from fas_solvers.problem import FloatArray, IntArray
 from fas_solvers.problem.runs import runs
 from fas_solvers.searches.budget import Budget, charge
+from fas_solvers.searches.lines.conflicts import conflicts_of
 from fas_solvers.searches.lines.guide import Guide
 from fas_solvers.searches.lines.line import Line
 from fas_solvers.searches.lines.station_loads import BITS, Enumerator, branch_out
@@ -45,6 +46,8 @@ def sweep(
         _priority_ranking(line, least_work, tail, random) if guide is None else _guided_ranking(line, guide, random)
     )
     enumerator = _new_enumerator(line, ranking, limit, width, random, limits_waste=guide is None)
+    conflicts = conflicts_of(line, limit, random)
+    enumerator.conflict[:] = conflicts.of_task[ranking]
     last_chance = np.minimum(count - np.ceil(tail / limit - _SLACK), _last_allowed(line, work))[ranking]
     enumerator.complete &= bool((work == line.work).all())
     levels: list[tuple[IntArray, IntArray]] = []
@@ -56,6 +59,7 @@ def sweep(
             least = line.least_moves[ranking, station : station + 2]
             enumerator.haste[:] = np.maximum(0, line.moves[ranking, station] - least[:, 0])
             enumerator.delay[:] = least[:, 1] - least[:, 0]
+            enumerator.conflicts = np.count_nonzero(conflicts.station > station)
         enumerator.room, enumerator.room_after = line.capacity[station], line.capacity[station + 1 :].sum()
         enumerator.stations_after = count - station - 1
         enumerator.least_work[:], enumerator.work_after = (
@@ -139,6 +143,7 @@ def _new_enumerator(
         products=used_by,
         first_group=first_group,
         groups=groups,
+        conflict=np.zeros(tasks, np.int32),
         is_plain=not (len(groups) or counts_moves) and most_waste == np.inf,
         counts_moves=counts_moves,
         max_moves=line.max_moves,
@@ -151,6 +156,7 @@ def _new_enumerator(
         parent_moves=np.full(width, line.least_moves[:, 0].sum() if counts_moves else 0),
         child_moves=np.empty(children, np.int32),
         crowd=np.zeros(groups.max(initial=0) + 1, np.int32),
+        placed_of=np.zeros(tasks, np.int32),
         work=np.zeros(tasks),
         due=np.zeros(tasks, np.int32),
         toll=np.zeros(products),

@@ -71,6 +71,13 @@ class Line:
         moves = np.pad(moves, ((0, 0), (0, 1)), constant_values=self.max_moves + 1)
         return np.minimum.accumulate(moves[:, ::-1], axis=1)[:, ::-1]
 
+    @cached_property
+    def homes(self) -> IntArray:
+        """[task] The one station where it takes fewer moves than at any other, or -1 if there is none."""
+        moves = np.where(np.isfinite(self.work), self.moves, np.inf)
+        is_least = np.isfinite(moves) & (moves == moves.min(axis=1, keepdims=True))
+        return np.where(is_least.sum(axis=1) == 1, is_least.argmax(axis=1), -1)
+
 
 def is_line(cell: Cell) -> bool:
     """Whether the beam search applies, because some trip between stations in use is forbidden.

@@ -35,6 +35,8 @@ class Enumerator(Record):
     first_group: Ints
     groups: Ints
     """The `apart` groups that a task is in."""
+    conflict: Ints
+    """[task] As `Conflicts.of_task`."""
     is_plain: bool
     """Whether there are no groups, no moves to count and no limit on waste, which spares their upkeep."""
     counts_moves: bool
@@ -58,6 +60,8 @@ class Enumerator(Record):
     """[task] The moves that it adds by standing here, beyond the fewest that it could still take."""
     delay: Ints
     """[task] The moves that it adds by going to a later station."""
+    conflicts: int = 0
+    """The conflicts below this number lie at later stations. Each will cost a move, unless one of its tasks is placed."""
     toll: Floats
     """[product] The transport that it adds by stopping here."""
     limit: float = 0.0
@@ -86,10 +90,13 @@ class Enumerator(Record):
     waiting: Ints
     stops: Ints
     crowd: Ints
+    placed_of: Ints
+    """[conflict] How many of its tasks are placed."""
     chosen: Ints
     least_load: float = 0.0
     moves: int = 0
     moves_of_delay: int = 0
+    open_conflicts: int = 0
     load: float = 0.0
     used: int = 0
     work_left: float = 0.0
@@ -137,8 +144,12 @@ def _open(enumerator: Enumerator, parent: int) -> None:
         enumerator.placed[word], enumerator.ready[word] = enumerator.parents[parent, word], 0
     for task in range(len(enumerator.slots)):
         enumerator.waiting[task] = 0
+    enumerator.open_conflicts = enumerator.conflicts
+    for conflict in range(enumerator.conflicts):
+        enumerator.placed_of[conflict] = 0
     for task in range(len(enumerator.slots)):
         if enumerator.placed[task // BITS] >> task % BITS & 1:
+            _count_conflict(enumerator, task, 1)
             continue
         enumerator.work_left += enumerator.least_work[task]
         enumerator.slots_left += enumerator.slots[task]
@@ -150,6 +161,14 @@ def _open(enumerator: Enumerator, parent: int) -> None:
             _flip(enumerator.ready, task)
         for link in range(enumerator.first_later[task], enumerator.first_later[task + 1]):
             enumerator.waiting[enumerator.later[link]] += 1
+
+
+@helper
+def _count_conflict(enumerator: Enumerator, task: int, sign: int) -> None:
+    conflict = enumerator.conflict[task]
+    if conflict < enumerator.conflicts:
+        enumerator.placed_of[conflict] += sign
+        enumerator.open_conflicts -= sign * (enumerator.placed_of[conflict] == (sign > 0))
 
 
 @helper
@@ -209,6 +228,7 @@ def _add(enumerator: Enumerator, task: int, sign: int) -> None:
         enumerator.least_load += sign * enumerator.least_work[task]
         enumerator.moves += sign * enumerator.haste[task]
         enumerator.moves_of_delay -= sign * enumerator.delay[task]
+        _count_conflict(enumerator, task, sign)
         for link in range(enumerator.first_group[task], enumerator.first_group[task + 1]):
             enumerator.crowd[enumerator.groups[link]] += sign
     _flip(enumerator.placed, task)
@@ -234,7 +254,7 @@ def _worth_keeping(enumerator: Enumerator, verdict: int) -> bool:
     """
     if verdict == -2 or enumerator.work_left > enumerator.work_after or enumerator.slots_left > enumerator.room_after:
         return False
-    if enumerator.moves + enumerator.moves_of_delay > enumerator.max_moves:
+    if enumerator.moves + enumerator.moves_of_delay + enumerator.open_conflicts > enumerator.max_moves:
         return False
     return enumerator.bulk_left <= enumerator.stations_after + 1e-6 and _next_fitting(enumerator, 0, 0) == -1
 
@@ -243,7 +263,7 @@ def _worth_keeping(enumerator: Enumerator, verdict: int) -> bool:
 def _keep(enumerator: Enumerator, parent: int, begin: int, keep: int, worst: int) -> int:
     """Add the load to the parent's children, in place of the worst one if need be. Give the new worst."""
     moves = enumerator.moves + enumerator.moves_of_delay
-    merit = enumerator.total_merit - enumerator.move_price * moves
+    merit = enumerator.total_merit - enumerator.move_price * (moves + enumerator.open_conflicts)
     if enumerator.child_count < begin + keep:
         child = enumerator.child_count
         enumerator.child_count += 1
