@@ -63,6 +63,11 @@ class _Row(NamedTuple):
     iterations: int
     objective: str = ""
 
+    def iterations_on(self, cell: Path) -> int:
+        """An iteration of `tabu` values every move. A small cell gets more, or its run would be mostly setting up."""
+        parts = len(json.loads(cell.read_text())["parts"])
+        return self.iterations * (max(1, 200**2 // parts**2) if self.solver == "tabu" else 1)
+
 
 class _Answer(NamedTuple):
     iterations: int
@@ -106,7 +111,7 @@ def _compared(release: Path, rows: Sequence[_Row], seeds: int, *, on_processor: 
             for cell in row.cells:
                 ratios, differing = [], []
                 for seed in range(seeds):
-                    question = str(cell), row.solver, row.objective, row.iterations, seed, on_processor
+                    question = str(cell), row.solver, row.objective, row.iterations_on(cell), seed, on_processor
                     answers = {each: _ask(each, *question) for each in ((ours, theirs) if seed % 2 else (theirs, ours))}
                     ratios.append(answers[ours].rate / answers[theirs].rate)
                     if answers[ours][:2] != answers[theirs][:2]:
