@@ -47,7 +47,9 @@ def sweep(
     )
     enumerator = _new_enumerator(line, ranking, limit, width, random, limits_waste=guide is None)
     conflicts = conflicts_of(line, limit, random)
-    enumerator.conflict[:] = conflicts.of_task[ranking]
+    if enumerator.counts_moves:
+        enumerator.conflict[:] = conflicts.of_task[ranking]
+        enumerator.move_price = _move_price(line, limit, len(conflicts.station), random)
     last_chance = np.minimum(count - np.ceil(tail / limit - _SLACK), _last_allowed(line, work))[ranking]
     enumerator.complete &= bool((work == line.work).all())
     levels: list[tuple[IntArray, IntArray]] = []
@@ -105,6 +107,13 @@ def _guided_ranking(line: Line, guide: Guide, random: np.random.Generator) -> In
     return np.lexsort((-line.tails[1], -line.graph.follower_max(priority)))
 
 
+def _move_price(line: Line, limit: float, conflicts: int, random: np.random.Generator) -> float:
+    """What a move is worth in idle time: about the idle time that the line can spare, for each move that it can spare."""
+    idle = len(line.stations) - line.work.min(axis=1).sum() / limit
+    moves = line.max_moves - line.least_moves[:, 0].sum() - conflicts
+    return float(random.choice([0.3, 1.0, 3.0, 10.0]) * max(0.02, idle) / max(1, moves))
+
+
 def _last_allowed(line: Line, work: FloatArray) -> IntArray:
     last: IntArray = len(line.stations) - 1 - np.isfinite(work[:, ::-1]).argmax(axis=1)
     return (-line.graph.follower_max(-last)).astype(np.int64) if last.min() < last.max() else last
@@ -150,7 +159,6 @@ def _new_enumerator(
         most_haste=most_haste,
         most_waste=most_waste,
         complete=most_haste >= line.max_moves and most_waste == np.inf,
-        move_price=random.choice([0.002, 0.01, 0.04, 0.15]) if counts_moves else 0.0,
         haste=np.zeros(tasks, np.int32),
         delay=np.zeros(tasks, np.int32),
         parent_moves=np.full(width, line.least_moves[:, 0].sum() if counts_moves else 0),

@@ -48,7 +48,7 @@ class Enumerator(Record):
     """
     most_waste: float
     """The most by which one load may exceed the least work of its tasks."""
-    move_price: float
+    move_price: float = 0.0
     """What a feeder move takes from the merit."""
 
     # The station being loaded, and what the stations after it can take.
