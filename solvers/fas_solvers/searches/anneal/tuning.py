@@ -63,7 +63,7 @@ def tuning_for(model: Model, *, floor: float = 0.0, step: float = 0.0, coarse: b
         last_weight=(0.65 - 0.2 * free) * firmness,
         first_softness=0.9 if travels else 0.6,
         last_softness=0.4 if travels else 0.1,
-        boost=0.11 - 0.07 * free,
+        boost=0.04 + (0.15 if travels and not model.any_shared else 0.07) * (1 - free),
         near=30.0,
         floor=floor,
         step=step,
