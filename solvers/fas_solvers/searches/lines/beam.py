@@ -61,7 +61,7 @@ def sweep(
             least = line.least_moves[ranking, station : station + 2]
             enumerator.haste[:] = np.maximum(0, line.moves[ranking, station] - least[:, 0])
             enumerator.delay[:] = least[:, 1] - least[:, 0]
-            enumerator.conflicts = np.count_nonzero(conflicts.station > station)
+            enumerator.conflicts = int(np.count_nonzero(conflicts.station > station))
         enumerator.room, enumerator.room_after = line.capacity[station], line.capacity[station + 1 :].sum()
         enumerator.stations_after = count - station - 1
         enumerator.least_work[:], enumerator.work_after = (
@@ -108,7 +108,7 @@ def _guided_ranking(line: Line, guide: Guide, random: np.random.Generator) -> In
 
 
 def _move_price(line: Line, limit: float, conflicts: int, random: np.random.Generator) -> float:
-    """What a move is worth in idle time: about the idle time that the line can spare, for each move that it can spare."""
+    """What a move is worth: about the idle time that the line can spare, for each move that it can spare."""
     idle = len(line.stations) - line.work.min(axis=1).sum() / limit
     moves = line.max_moves - line.least_moves[:, 0].sum() - conflicts
     return float(random.choice([0.3, 1.0, 3.0, 10.0]) * max(0.02, idle) / max(1, moves))

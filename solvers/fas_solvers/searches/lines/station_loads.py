@@ -61,7 +61,7 @@ class Enumerator(Record):
     delay: Ints
     """[task] The moves that it adds by going to a later station."""
     conflicts: int = 0
-    """The conflicts below this number lie at later stations. Each will cost a move, unless one of its tasks is placed."""
+    """The conflicts below this number lie at later stations. Each costs a move, unless a task of it is placed."""
     toll: Floats
     """[product] The transport that it adds by stopping here."""
     limit: float = 0.0
