@@ -58,7 +58,7 @@ class Disk:
 
     def refuse_unless_room_for(self, size: int) -> None:
         needed = 2 * size  # The request is written to the log, and then to the database too.
-        if self.room() > needed:
+        if self.room() > needed + _LONGEST_LOG:  # What the log holds already has yet to reach the database too.
             return
         self.empty_log()
         self._keep_reserve()
