@@ -109,9 +109,9 @@ def _compared(release: Path, rows: Sequence[_Row], seeds: int, *, on_processor: 
         for row in rows:
             same, speeds = 0, []
             for cell in row.cells:
-                ratios, differing = [], []
+                ratios, differing, iterations = [], [], row.iterations_on(cell)
                 for seed in range(seeds):
-                    question = str(cell), row.solver, row.objective, row.iterations_on(cell), seed, on_processor
+                    question = str(cell), row.solver, row.objective, iterations, seed, on_processor
                     answers = {each: _ask(each, *question) for each in ((ours, theirs) if seed % 2 else (theirs, ours))}
                     ratios.append(answers[ours].rate / answers[theirs].rate)
                     if answers[ours][:2] != answers[theirs][:2]:

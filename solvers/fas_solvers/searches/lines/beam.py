@@ -46,8 +46,8 @@ def sweep(
         _priority_ranking(line, least_work, tail, random) if guide is None else _guided_ranking(line, guide, random)
     )
     enumerator = _new_enumerator(line, ranking, limit, width, random, limits_waste=guide is None)
-    conflicts = conflicts_of(line, limit, random)
-    if enumerator.counts_moves:
+    conflicts = conflicts_of(line, limit, random) if enumerator.counts_moves else None
+    if conflicts is not None:
         enumerator.conflict[:] = conflicts.of_task[ranking]
         enumerator.move_price = _move_price(line, limit, len(conflicts.station), random)
     last_chance = np.minimum(count - np.ceil(tail / limit - _SLACK), _last_allowed(line, work))[ranking]
@@ -57,7 +57,7 @@ def sweep(
     for station in range(count):
         enumerator.work[:], enumerator.toll[:] = work[ranking, station], line.toll[station]
         enumerator.due[:] = last_chance <= station
-        if enumerator.counts_moves:
+        if conflicts is not None:
             least = line.least_moves[ranking, station : station + 2]
             enumerator.haste[:] = np.maximum(0, line.moves[ranking, station] - least[:, 0])
             enumerator.delay[:] = least[:, 1] - least[:, 0]

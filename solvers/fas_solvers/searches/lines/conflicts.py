@@ -23,10 +23,8 @@ class Conflicts(NamedTuple):
 
 def conflicts_of(line: Line, limit: float, random: np.random.Generator) -> Conflicts:
     """As many conflicts as can be found quickly, where no station's load may exceed the limit."""
-    found: list[list[int]] = []
-    if line.moves.any():
-        pairs, crowds = _out_of_sequence(line, [], random), _overfilling(line, limit, [])
-        found = max(pairs + _overfilling(line, limit, pairs), crowds + _out_of_sequence(line, crowds, random), key=len)
+    pairs, crowds = _out_of_sequence(line, [], random), _overfilling(line, limit, [])
+    found = max(pairs + _overfilling(line, limit, pairs), crowds + _out_of_sequence(line, crowds, random), key=len)
     found.sort(key=lambda tasks: -line.homes[tasks].min())
     of_task = np.full(len(line.work), len(found))
     for conflict, tasks in enumerate(found):
