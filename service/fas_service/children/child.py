@@ -85,7 +85,7 @@ class Child:
         self._listener(self._killed or Lost(_describe(status)))
 
     def _kill_all(self) -> None:
-        self._family.kill_descendants()  # They go first, while their parent is still there to show whose they are.
+        self._family.kill()
         self._spawned.kill()
 
     async def _patrol(self, transport: asyncio.Transport) -> None:

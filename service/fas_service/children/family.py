@@ -40,9 +40,13 @@ class Family:
     def has_descendants(self) -> bool:
         return bool(self._descendants)
 
-    def kill_descendants(self) -> None:
-        self._look(frozenset(psutil.pids()))
-        for process in self._descendants.values():
+    def kill(self) -> None:
+        """Kill the head, and then its descendants.
+
+        A head that outlived them, even for a moment, could take their end for the end of its work, and report success.
+        """
+        self._look(frozenset(psutil.pids()))  # The head must still be there to show whose they are.
+        for process in (self._head, *self._descendants.values()):
             with suppress(psutil.Error):  # psutil refuses to kill if the id now belongs to another process.
                 process.kill()
 
