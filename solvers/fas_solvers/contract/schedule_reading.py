@@ -18,6 +18,7 @@ from fas_solvers.evaluation.timeline import Timeline, visit_place
 from fas_solvers.messages.findings import Finding
 from fas_solvers.messages.wording import figure, quote
 from fas_solvers.problem import FloatArray, IntArray, Problem, Schedule
+from fas_solvers.problem.runs import starts_of
 
 _BATCH = 2_000
 _UNKNOWN = -2
@@ -36,7 +37,7 @@ def read_schedule(problem: Problem, message: pb.Schedule) -> Schedule:
     return Schedule(
         product=units.product,
         order=units.order,
-        first_visit=np.append(0, np.cumsum(units.visits)),
+        first_visit=starts_of(units.visits),
         steps=steps.astype(np.int64),
         start=start,
         leave=leave,

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from fas.v1 import solution_pb2 as pb
 from fas_solvers.evaluation.timeline import Timeline
 from fas_solvers.problem import IntArray
+from fas_solvers.problem.runs import starts_of
 
 _DOUBLE, _SIZED = 1, 2
 """Wire types."""
@@ -41,7 +42,7 @@ def encoded_units(line: Timeline) -> bytes:
     visits = np.repeat(schedule.first_visit[units] - ends + counts, counts) + np.arange(len(line.start))
 
     visit_heads, visit_sizes = _visit_heads(line)
-    unit_heads = _unit_heads(line, np.diff(np.append(0, np.cumsum(visit_sizes))[schedule.first_visit]))
+    unit_heads = _unit_heads(line, np.diff(starts_of(visit_sizes)[schedule.first_visit]))
     times = _encoded_times(line)
     cuts = np.searchsorted(ends, np.arange(_BATCH, len(visits), _BATCH))
     batches = []

@@ -12,6 +12,7 @@ from fas_solvers.messages.findings import Finding
 from fas_solvers.messages.wording import counted, quote
 from fas_solvers.problem import FloatArray, IntArray, Plan, Problem, Schedule
 from fas_solvers.problem.feeders import stations_of_operations
+from fas_solvers.problem.runs import owners_of, starts_of
 
 _SLACK = 1e-6
 _SHARE_OF_SHORTEST = 1e-4
@@ -37,7 +38,7 @@ class Timeline:
         self.problem, self.floor, self.schedule = problem, problem.floor, schedule
         self.start, self.leave = schedule.start, schedule.leave
         visits = np.diff(schedule.first_visit)
-        self.unit = np.repeat(np.arange(len(visits)), visits)
+        self.unit = owners_of(visits)
         self.product = schedule.product[self.unit]
         self.first, self.last = schedule.first_visit[:-1][visits > 0], schedule.first_visit[1:][visits > 0] - 1
         """The first and the last visit of each unit that makes any."""
@@ -156,7 +157,7 @@ def _wrong_steps(problem: Problem, schedule: Schedule) -> Finding | None:
         return Finding(
             field, f"is {steps[odd[0]]}; give 1 or more, and no more than the route has left", Code.MALFORMED
         )
-    done = np.diff(np.append(0, np.cumsum(steps))[schedule.first_visit])
+    done = np.diff(starts_of(steps)[schedule.first_visit])
     if (wrong := np.flatnonzero(done != lengths)).size:
         unit = wrong[0]
         product = quote(problem.product_ids[schedule.product[unit]])

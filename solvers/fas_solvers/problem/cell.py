@@ -11,6 +11,7 @@ from fas_solvers.problem.arrays import BoolArray, FloatArray, IntArray, frozen_i
 from fas_solvers.problem.features import Feature, Objective
 from fas_solvers.problem.floor import Floor
 from fas_solvers.problem.plan import Plan
+from fas_solvers.problem.runs import owners_of
 
 TOLERANCE = 1e-6
 """A plan is optimal when no other has a value smaller by more than this share of its own."""
@@ -125,4 +126,4 @@ class Problem:
     @cached_property
     def operation_product(self) -> IntArray:
         """[operation] Its product, which is also the product at that position of a `Plan.order`."""
-        return frozen_indices(np.repeat(np.arange(self.product_count), np.diff(self.first_operation)))
+        return frozen_indices(owners_of(np.diff(self.first_operation)))

@@ -53,7 +53,8 @@ def variants_for(module: str, problem: Problem | None) -> tuple[str, ...]:
     variants = _VARIANTS.get(module, ())
     if problem is None:
         return (*(variant_name(module, each) for each in variants), module)
-    return (next((variant_name(module, each) for each in variants if switches_of(problem) <= set(each)), module),)
+    on = switches_of(problem) if variants else set()
+    return (next((variant_name(module, each) for each in variants if on <= set(each)), module),)
 
 
 def leanest(module: str) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from fas_solvers.jit.records import Ints, Record
+from fas_solvers.problem.runs import owners_of
 from fas_solvers.state.model import Model, expected_flows, least_work, usable_stations
 
 MIX = 10_000
@@ -123,4 +124,4 @@ def _urn(model: Model, power: float) -> Ints:
     flows = expected_flows(model)
     volume = np.bincount(model.hop_from, flows, model.clusters) + np.bincount(model.hop_to, flows, model.clusters)
     tickets = np.ceil(8 * (volume / (volume.sum() / max(1, model.clusters) or 1.0) + 0.05) ** power)
-    return np.repeat(np.arange(model.clusters), np.where(model.option_count > 1, tickets, 1).astype(np.int64))
+    return owners_of(np.where(model.option_count > 1, tickets, 1).astype(np.int64))

@@ -10,14 +10,15 @@ import numpy as np
 from fas_solvers.jit.compiler import helper
 from fas_solvers.jit.random_numbers import Rng, pick
 from fas_solvers.jit.records import Ints, Record
-from fas_solvers.problem import Objective, Plan, Problem, derived
+from fas_solvers.problem import Objective, Problem, derived
 from fas_solvers.problem.feeders import relaxed
+from fas_solvers.problem.runs import starts_of
 from fas_solvers.searches.schedule.floor.model import FloorModel
 from fas_solvers.searches.schedule.floor.routes import Routes, lay_routes
 from fas_solvers.state.model import Cell, build_cell
 from fas_solvers.state.routes import list_visits, place_step, reroute, window
-from fas_solvers.state.rules import choose, exchange, reload, shift, shift_feeder, shortest_sequence
-from fas_solvers.state.search_state import State, new_state, read_plan
+from fas_solvers.state.rules import choose, exchange, shift, shift_feeder, shortest_sequence
+from fas_solvers.state.search_state import State, new_state
 
 
 class Feedback(Record):
@@ -63,14 +64,9 @@ def new_feedback(cell: Cell, floor: FloorModel, routes: Routes, rng: Rng) -> Fee
         step_operation=cell.step_operation,
         listed_of=listed_of,
         free_of=free_of,
-        first_entry=np.cumsum(lengths) - lengths,
+        first_entry=starts_of(lengths)[:-1],
         entries=np.concatenate([np.zeros(0, np.int64), *(problem.sequences[each].ravel() for each in cell.listed)]),
     )
-
-
-def adopt(cell: Cell, state: State, plan: Plan) -> None:
-    read_plan(cell, plan, state.now)
-    reload(state, state.now)
 
 
 @helper

@@ -10,11 +10,12 @@ import numpy as np
 
 from fas_solvers.jit.random_numbers import new_rng
 from fas_solvers.problem import BoolArray, FloatArray, IntArray, Problem
+from fas_solvers.problem.runs import owners_of, starts_of
 from fas_solvers.searches.budget import Budget
 from fas_solvers.searches.schedule.critical_path.block_moves import TABU_SLOTS
 from fas_solvers.searches.schedule.critical_path.station_graph import StationGraph
 from fas_solvers.searches.schedule.critical_path.tabu_search import search_critical_path
-from fas_solvers.searches.schedule.feedback import adopt, routed_cell
+from fas_solvers.searches.schedule.feedback import routed_cell
 from fas_solvers.searches.schedule.floor.model import FAR_BELOW, NEVER, zeros
 from fas_solvers.searches.schedule.floor.resources import NO_PRODUCT
 from fas_solvers.searches.schedule.floor.score import Score, new_scorecard
@@ -22,6 +23,7 @@ from fas_solvers.searches.schedule.floor.ticks import TickedProblem
 from fas_solvers.searches.schedule.floor.timetable import Timetable
 from fas_solvers.searches.schedule.reporting import Reporter
 from fas_solvers.state.model import Cell
+from fas_solvers.state.rules import adopt
 from fas_solvers.state.search_state import new_state, to_plan
 
 _BATCH = 400_000
@@ -109,8 +111,7 @@ class PathRelinking:
 
     def _shuffled(self) -> _Elite:
         """A random schedule that keeps each unit's route, and in which like units keep their turns."""
-        first = self._table.first_visit
-        unit = np.repeat(np.arange(len(first) - 1), np.diff(first))
+        unit = owners_of(np.diff(self._table.first_visit))
         keys = self._dice.random(len(unit))
         keys = keys[np.lexsort((keys, unit))]
         kind = self._graph.kind[1:]
@@ -158,10 +159,10 @@ class PathRelinking:
         """
         problem = self._ticked.problem
         movable = movable_operations(problem, self._cell)
-        unit = np.repeat(np.arange(len(table.lot)), np.diff(table.first_visit))
+        unit = owners_of(np.diff(table.first_visit))
         is_split = np.isin(self._ticked.floor.lot_product[table.lot], problem.operation_product[movable])[unit]
         pieces = np.where(is_split, table.steps, 1)
-        first_visit = np.append(0, np.cumsum(pieces))[table.first_visit]
+        first_visit = starts_of(pieces)[table.first_visit]
         steps, start = np.repeat(np.where(is_split, 1, table.steps), pieces), np.repeat(table.start, pieces)
         return (
             Timetable(table.plan, table.lot, first_visit, steps, start, start),

@@ -11,6 +11,7 @@ from fas_solvers.problem import FloatArray, IntArray, Objective, Plan, Problem, 
 from fas_solvers.problem.features import Rule
 from fas_solvers.problem.feeders import stations_of_operations
 from fas_solvers.problem.floor_rules import floor_rules, working_units
+from fas_solvers.problem.runs import starts_of
 from fas_solvers.searches.schedule.floor.model import NEVER, FloorModel
 from fas_solvers.searches.schedule.floor.resources import UNLIMITED, new_resources
 from fas_solvers.searches.schedule.floor.routes import Routes, new_routes
@@ -47,8 +48,8 @@ class TickedProblem:
         """[visit] The position of its first step in the plan, its station, its work and the trip after it."""
         problem, first = self.problem, table.first_visit
         operation, done_at = self.steps_of(table.plan)
-        worked = np.append(0, np.cumsum(_rounded(problem.operation_time(operation, done_at), self.ticks)))
-        before = np.cumsum(table.steps) - table.steps
+        worked = starts_of(_rounded(problem.operation_time(operation, done_at), self.ticks))
+        before = starts_of(table.steps)[:-1]
         position = problem.first_operation[self.floor.lot_product[table.lot]] - before[first[:-1]]
         position = np.repeat(position, np.diff(first)) + before
         station = done_at[position]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fas_solvers.problem import IntArray, Plan
+from fas_solvers.problem.runs import ranges, starts_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,5 @@ class Timetable:
     def of_units(self, units: IntArray) -> Timetable:
         """A copy with only these units, in this sequence."""
         counts = np.diff(self.first_visit)[units]
-        first = np.append(0, np.cumsum(counts))
-        visits = np.repeat(self.first_visit[units] - first[:-1], counts) + np.arange(first[-1])
+        first, visits = starts_of(counts), ranges(self.first_visit[units], counts)
         return Timetable(self.plan, self.lot[units], first, self.steps[visits], self.start[visits], self.depart[visits])

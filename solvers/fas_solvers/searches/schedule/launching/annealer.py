@@ -12,7 +12,7 @@ import numpy as np
 from fas_solvers.jit.random_numbers import Rng
 from fas_solvers.problem import IntArray, Plan
 from fas_solvers.searches.budget import Budget
-from fas_solvers.searches.schedule.feedback import adopt, new_feedback
+from fas_solvers.searches.schedule.feedback import new_feedback
 from fas_solvers.searches.schedule.floor.routes import lay_routes
 from fas_solvers.searches.schedule.floor.score import Score, forget_best
 from fas_solvers.searches.schedule.floor.ticks import TickedProblem
@@ -23,6 +23,7 @@ from fas_solvers.searches.schedule.reporting import Reporter
 from fas_solvers.searches.schedule.timers.launch import timetable_of
 from fas_solvers.searches.schedule.timers.timer import TimerSettings, new_timer, time_lots
 from fas_solvers.state.model import Cell
+from fas_solvers.state.rules import adopt
 from fas_solvers.state.search_state import to_plan
 
 _BATCH = 10_000

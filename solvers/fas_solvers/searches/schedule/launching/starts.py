@@ -9,6 +9,7 @@ import numpy as np
 
 from fas_solvers import abilities
 from fas_solvers.problem import IntArray, Plan, Problem
+from fas_solvers.problem.runs import owners_of, starts_of
 from fas_solvers.searches.schedule.floor.model import FloorModel
 from fas_solvers.searches.schedule.floor.resources import UNLIMITED
 from fas_solvers.searches.schedule.floor.score import Score
@@ -46,8 +47,8 @@ def plain_starts(ticked: TickedProblem, timer: Timer) -> Iterator[Start]:
 
 def even_launch(floor: FloorModel, sizes: IntArray, batch: float) -> IntArray:
     """A launch sequence of lots with these sizes: by release, then by due time, then evenly mixed in batches."""
-    lot = np.repeat(np.arange(len(sizes)), sizes)
-    number, batches = np.arange(len(lot)) - (np.cumsum(sizes) - sizes)[lot], np.ceil(sizes / batch)[lot]
+    lot = owners_of(sizes)
+    number, batches = np.arange(len(lot)) - starts_of(sizes)[lot], np.ceil(sizes / batch)[lot]
     share = (number * batches // sizes[lot] + 0.5) / batches
     release, due = floor.lot_release[lot], floor.lot_due[lot] * floor.by_lateness
     sequence: IntArray = lot[np.lexsort((floor.lot_product[lot], share, due, release))]

@@ -8,6 +8,7 @@ import numpy as np
 
 from fas_solvers.jit.random_numbers import Rng
 from fas_solvers.problem import IntArray
+from fas_solvers.problem.runs import owners_of, starts_of
 from fas_solvers.searches.schedule.floor.model import FAR_BELOW, FloorModel
 from fas_solvers.searches.schedule.floor.resources import NO_PRODUCT, UNLIMITED, buffer_of, pallet_pool
 from fas_solvers.searches.schedule.floor.score import new_scorecard
@@ -26,7 +27,7 @@ def new_search(ticked: TickedProblem, table: Timetable, rng: Rng) -> RuinAndRepa
     floor = ticked.floor
     _, station, work, trip = ticked.visits(table)
     count, first_node = 2 * len(station), 2 * table.first_visit + 1
-    unit = np.append(0, np.repeat(np.arange(len(table.lot)), np.diff(first_node)))
+    unit = np.append(0, owners_of(np.diff(first_node)))
 
     def at_starts(values: IntArray, others: int = 0) -> IntArray:
         by_node = np.full(count + 1, others)
@@ -53,7 +54,7 @@ def new_search(ticked: TickedProblem, table: Timetable, rng: Rng) -> RuinAndRepa
         span=at_starts(work + trip),
         trip=at_starts(trip),
         place=np.full((count + 1, 3), -1),
-        first_holder=np.cumsum(room) - room,
+        first_holder=starts_of(room)[:-1],
         holder_count=np.zeros(len(room), np.int32),
         holders=np.zeros(room.sum(), np.int32),
         first_place=first_place,
