@@ -5,7 +5,6 @@ import sys
 from pathlib import Path
 
 from benchmarks.bench import Bench
-from benchmarks.checking import Checker
 from benchmarks.journal import Journal
 from benchmarks.peers.process import Places, UnavailableError
 from benchmarks.suites import SUITES
@@ -44,7 +43,7 @@ def _method(bench: Bench) -> str:
     notes = [
         f"{machine()}.",
         f"Seeds: {bench.seeds} unless stated, and {bench.peer_seeds} for CP-SAT and HiGHS.",
-        f"Every plan was checked by {bench.checker}.",
+        "Every plan was checked by the evaluator and check_plan.py.",
     ]
     if bench.patterns != ("*",):
         notes.append(f"Only the cases {', '.join(bench.patterns)}.")
@@ -65,7 +64,6 @@ def main(arguments: list[str] | None = None) -> None:
     asked.results.mkdir(parents=True, exist_ok=True)
     bench = Bench(
         Journal(asked.results / "runs.jsonl", asked.reuse),
-        Checker(),
         Places(asked.data, asked.peers, asked.results, asked.release),
         asked.seeds,
         asked.peer_seeds,

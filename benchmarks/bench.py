@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks import cases, generate, ours
 from benchmarks.cases import Case
-from benchmarks.checking import Checker
+from benchmarks.checking import check_answer
 from benchmarks.generate import Json
 from benchmarks.journal import Journal
 from benchmarks.peers import PEERS
@@ -19,7 +19,6 @@ from benchmarks.runs import Contender, Run
 @dataclass(frozen=True)
 class Bench:
     journal: Journal
-    checker: Checker
     places: Places
     seeds: int = 3
     peer_seeds: int = 1
@@ -59,7 +58,7 @@ class Bench:
 
         def measure() -> Json:
             answer = peer(case, contender, seed, self.places) if peer else ours.solve(case, contender, seed)
-            self.checker.check(case, answer)
+            check_answer(case, answer)
             print(f"{key}: {answer.run.refusal or answer.run.load} in {answer.run.seconds:.2f} s", file=sys.stderr)
             return asdict(answer.run)
 

@@ -21,35 +21,30 @@ class WrongAnswerError(Exception):
     pass
 
 
-class Checker:
-    """Uses our evaluator, and the tests' check_plan.py, which shares no code with it."""
-
-    def __str__(self) -> str:
-        return "the evaluator and check_plan.py"
-
-    def check(self, case: Case, answer: Answer) -> None:
-        run, plan = answer
-        if not at_most(run.lower_bound, min(run.load, case.best_known)):
-            raise WrongAnswerError(f"{case.name}: the bound {run.lower_bound} is above a known plan's load")
-        if plan is None:
-            if math.isfinite(run.load):
-                raise WrongAnswerError(f"{case.name}: the load {run.load} came without a plan")
-            return
-        evaluation = evaluate(case.problem, plan)
-        if evaluation.broken_rules:
-            raise WrongAnswerError(f"{case.name}: {evaluation.broken_rules[0]}")
-        if not math.isclose(evaluation.value, run.load, rel_tol=1e-9):
-            raise WrongAnswerError(f"{case.name}: the plan's load is {evaluation.value}, not {run.load}")
-        if not at_most(case.lower_bound, run.load):
-            raise WrongAnswerError(f"{case.name}: the load {run.load} is below the proved bound {case.lower_bound}")
-        if case.problem.station_count <= _MOST_STATIONS:
-            written = MessageToDict(contract.write_plan(case.problem, plan))
-            figures = {
-                "maxLoad": evaluation.max_load,
-                "objective": f"OBJECTIVE_{case.objective.name}",
-                "value": run.load,
-            }
-            check_plan.check(case.instance, {"plan": written, **figures, **_schedule(case, plan)})
+def check_answer(case: Case, answer: Answer) -> None:
+    """Hold an answer against our evaluator, and against the tests' check_plan.py, which shares no code with it."""
+    run, plan = answer
+    if not at_most(run.lower_bound, min(run.load, case.best_known)):
+        raise WrongAnswerError(f"{case.name}: the bound {run.lower_bound} is above a known plan's load")
+    if plan is None:
+        if math.isfinite(run.load):
+            raise WrongAnswerError(f"{case.name}: the load {run.load} came without a plan")
+        return
+    evaluation = evaluate(case.problem, plan)
+    if evaluation.broken_rules:
+        raise WrongAnswerError(f"{case.name}: {evaluation.broken_rules[0]}")
+    if not math.isclose(evaluation.value, run.load, rel_tol=1e-9):
+        raise WrongAnswerError(f"{case.name}: the plan's load is {evaluation.value}, not {run.load}")
+    if not at_most(case.lower_bound, run.load):
+        raise WrongAnswerError(f"{case.name}: the load {run.load} is below the proved bound {case.lower_bound}")
+    if case.problem.station_count <= _MOST_STATIONS:
+        written = MessageToDict(contract.write_plan(case.problem, plan))
+        figures = {
+            "maxLoad": evaluation.max_load,
+            "objective": f"OBJECTIVE_{case.objective.name}",
+            "value": run.load,
+        }
+        check_plan.check(case.instance, {"plan": written, **figures, **_schedule(case, plan)})
 
 
 def _schedule(case: Case, plan: Plan) -> Json:

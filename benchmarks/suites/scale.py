@@ -12,6 +12,7 @@ import fas_service
 from benchmarks import cases, generate, memory
 from benchmarks.bench import Bench
 from benchmarks.cases import Case
+from benchmarks.checking import check_answer
 from benchmarks.figures import show
 from benchmarks.generate import Json
 from benchmarks.runs import Answer, Run
@@ -34,7 +35,7 @@ def scale(bench: Bench) -> Iterator[str]:
         runs = [
             bench.journal.figures(
                 f"{case.name} | {contender} | seed {seed} | service",
-                partial(_through_service, bench, case, contender.seconds, seed),
+                partial(_through_service, case, contender.seconds, seed),
             )
             for seed in range(1, bench.seeds + 1)
         ]
@@ -55,7 +56,7 @@ def scale(bench: Bench) -> Iterator[str]:
     yield table(["Cell", *times, "Largest worker's peak, MB", "Load"], rows)
 
 
-def _through_service(bench: Bench, case: Case, seconds: float, seed: int) -> Json:
+def _through_service(case: Case, seconds: float, seed: int) -> Json:
     def request(limit: float, cell: Case) -> SolveStreamRequest:
         options = Options(time_limit=timedelta(seconds=limit), seed=seed, threads=2)
         return SolveStreamRequest(instance=cell.message, options=options)
@@ -74,7 +75,7 @@ def _through_service(bench: Bench, case: Case, seconds: float, seed: int) -> Jso
         peak = max(memory.peak_mb(child.pid) for child in psutil.Process().children(recursive=True))
     solution = update.solution
     plan = contract.read_plan(case.problem, solution.plan)
-    bench.checker.check(case, Answer(Run(solution.max_load, solution.lower_bound), plan))
+    check_answer(case, Answer(Run(solution.max_load, solution.lower_bound), plan))
     return {
         "first_plan": solution.stats.history[0].elapsed.ToTimedelta().total_seconds(),
         "first_plan_seen": plans_seen[0],

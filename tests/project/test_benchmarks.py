@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks import cases, generate, ours
 from benchmarks.__main__ import main
-from benchmarks.checking import Checker, WrongAnswerError
+from benchmarks.checking import WrongAnswerError, check_answer
 from benchmarks.journal import Journal
 from benchmarks.peers import PEERS
 from benchmarks.peers.process import Places
@@ -48,9 +48,9 @@ def test_a_reversed_line_has_each_precedence_the_other_way():
 
 
 def test_the_checker_refuses_every_kind_of_wrong_answer():
-    case, checker = cases.example("ring-16"), Checker()
+    case = cases.example("ring-16")
     run, plan = answer = ours.solve(case, Contender("greedy", PATIENT), 1)
-    checker.check(case, answer)
+    check_answer(case, answer)
     for wrong_case, wrong, complaint in (
         (case, Answer(replace(run, load=run.load + 1), plan), "the plan's load is"),
         (case, Answer(replace(run, lower_bound=case.best_known + 1), plan), "above a known plan"),
@@ -59,7 +59,7 @@ def test_the_checker_refuses_every_kind_of_wrong_answer():
         (replace(case, lower_bound=run.load + 1), answer, "below the proved bound"),
     ):
         with pytest.raises(WrongAnswerError, match=complaint):
-            checker.check(wrong_case, wrong)
+            check_answer(wrong_case, wrong)
 
 
 def test_the_highs_peer_and_exact_prove_the_same_optimum(tmp_path):
@@ -74,7 +74,7 @@ def test_the_annealer_gets_the_cell_that_we_solve(tmp_path):
     require_program("g++")
     case, data = cases.example("loop-60"), require_data("yardstick").parent
     answer = PEERS["C++ annealer"](case, Contender("C++ annealer", 0.5), 1, Places(data, tmp_path, tmp_path))
-    Checker().check(case, answer)
+    check_answer(case, answer)
     assert math.isfinite(answer.run.load)
 
 

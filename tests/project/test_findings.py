@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from fas._findings import OPEN, Code, Open, fix, gloss, leave_out, otherwise
+from tests.support import ROOT
 from tests.support.findings import SETTINGS
 
-ROOT = Path(__file__).parents[2]
 MAKERS_OF_FIXES = ("fix", "otherwise", "example")
 
 

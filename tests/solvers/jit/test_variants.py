@@ -14,8 +14,8 @@ from fas_solvers.testing.cells import problem_of
 from fas_solvers.testing.objectives import tiny_case
 from fas_solvers.testing.searches import solve
 from fas_solvers.testing.tiny import tiny_cell
-from tests.solvers.test_objectives import KINDS
 from tests.support.cells import example
+from tests.support.objectives import KINDS
 
 
 class Bill(Record):

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks import cases, floors
 from benchmarks.cases import Case
-from benchmarks.checking import Checker
+from benchmarks.checking import check_answer
 from benchmarks.runs import Answer, Run
 from fas_solvers import Objective
 from fas_solvers.plugins.auto import AUTO
@@ -15,13 +15,11 @@ from fas_solvers.running.outcome import Status
 from fas_solvers.testing.searches import solve
 from tests.support import require_data
 
-CHECKER = Checker()
-
 
 def scheduled(case, iterations, problem=None, **settings):
     outcome = solve(problem or case.problem, AUTO, iterations=iterations, **settings)
     assert outcome.plan is not None, case.name
-    CHECKER.check(case, Answer(Run(outcome.value, outcome.value_bound), outcome.plan))
+    check_answer(case, Answer(Run(outcome.value, outcome.value_bound), outcome.plan))
     return outcome
 
 
